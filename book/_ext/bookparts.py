@@ -1,0 +1,73 @@
+"""What this book needs of Sphinx beyond Jupyter Book: numbered tables from cells, and notebook downloads."""
+
+import os
+import shutil
+from pathlib import Path
+from typing import Any
+
+from docutils import nodes
+from sphinx.application import Sphinx
+from sphinx.util import logging
+
+logger = logging.getLogger(__name__)
+
+
+class computed_table(nodes.General, nodes.Element):
+    """A cell's output with a caption above it, numbered among the tables."""
+
+
+def open_table(writer: Any, node: computed_table) -> None:
+    writer.body.append(writer.starttag(node, "figure", CLASS="computed-table"))
+
+
+def close_table(writer: Any, node: computed_table) -> None:
+    writer.body.append("</figure>\n")
+
+
+def table_title(node: computed_table) -> str:
+    return node[0].astext()
+
+
+def number_tables(app: Sphinx, doctree: Any) -> None:
+    """MyST-NB captions any output as a figure; one whose name starts with ``tab-`` becomes a table."""
+    for figure in list(doctree.findall(nodes.figure)):
+        if any(name.startswith("tab-") for name in figure["names"]):
+            table = computed_table()
+            table.extend(sorted(figure.children, key=lambda child: not isinstance(child, nodes.caption)))
+            figure.replace_self(table)
+            doctree.ids.update(dict.fromkeys(table["ids"], table))
+
+
+def require_alt_text(app: Sphinx, doctree: Any) -> None:
+    for image in doctree.findall(nodes.image):
+        if not image.get("alt"):
+            logger.warning("an image has no alt text", location=app.env.docname)
+
+
+def offer_notebook(app: Sphinx, page: str, template: str, context: dict[str, Any], doctree: Any) -> None:
+    """Put the executed notebook in the theme's download menu."""
+    executed = Path(app.outdir).parent / "jupyter_execute" / f"{page}.ipynb"
+    if executed.exists():
+        target = Path(app.outdir) / "_sources" / f"{page}.ipynb"
+        target.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(executed, target)
+        context["ipynb_source"] = f"{page}.ipynb"
+
+
+def drop_thebe(app: Sphinx) -> None:
+    """Jupyter Book always loads Thebe, which this book never starts and which logs an error on each page."""
+    for event, listeners in app.events.listeners.items():
+        app.events.listeners[event] = [
+            listener for listener in listeners if listener.handler.__module__ != "sphinx_thebe"
+        ]
+
+
+def setup(app: Sphinx) -> dict[str, Any]:
+    # Anything on a cell's stderr fails the build, and a progress bar is no fault.
+    os.environ["TQDM_DISABLE"] = "1"
+    app.add_enumerable_node(computed_table, "table", table_title, html=(open_table, close_table))
+    app.connect("builder-inited", drop_thebe, priority=1)
+    app.connect("doctree-read", number_tables, priority=1)
+    app.connect("doctree-read", require_alt_text)
+    app.connect("html-page-context", offer_notebook, priority=1)
+    return {"parallel_read_safe": True, "parallel_write_safe": True}

@@ -1,0 +1,1 @@
+"""Jitted numerics: arrays in, arrays out, no validation."""

@@ -1,0 +1,68 @@
+"""Value semantics for models: immutable, compared by value, picklable, with a repr that rebuilds them."""
+
+import inspect
+import math
+from typing import Any
+
+import numpy as np
+
+
+def _frozen(value: Any) -> Any:
+    """A hashable stand-in that compares by value."""
+    if isinstance(value, np.ndarray):
+        return value.shape, (value.astype(float) + 0.0).tobytes()  # adding zero turns −0.0 into 0.0
+    if isinstance(value, list | tuple):
+        return tuple(map(_frozen, value))
+    return value
+
+
+def _literal(value: Any) -> str:
+    if isinstance(value, np.ndarray):
+        return repr(value.tolist())
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(_literal, value))}]"
+    if isinstance(value, float) and math.isinf(value):
+        return f"float('{value}')"
+    return repr(value)
+
+
+def _rebuild(cls: type, arguments: dict[str, Any]) -> Any:
+    return cls(**arguments)
+
+
+class Model:
+    """A subclass stores each argument of its constructor under the same name, with ``_set``."""
+
+    def _set(self, **attributes: Any) -> None:
+        for name, value in attributes.items():
+            if isinstance(value, np.ndarray):
+                value = np.array(value, order="C")
+                value.flags.writeable = False
+            self.__dict__[name] = value
+
+    def _arguments(self) -> dict[str, Any]:
+        """The keywords that rebuild this model."""
+        return {name: getattr(self, name) for name in inspect.signature(type(self)).parameters}
+
+    def _key(self) -> Any:
+        """What equality compares."""
+        return _frozen(tuple(self._arguments().values()))
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError(f"{type(self).__name__} is immutable: build a new one to change {name}")
+
+    def __delattr__(self, name: str) -> None:
+        self.__setattr__(name, None)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Model) and type(self) is type(other) and self._key() == other._key()
+
+    def __hash__(self) -> int:
+        return hash((type(self), self._key()))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _rebuild, (type(self), self._arguments())
+
+    def __repr__(self) -> str:
+        arguments = ", ".join(f"{name}={_literal(value)}" for name, value in self._arguments().items())
+        return f"{type(self).__name__}({arguments})"

@@ -1,0 +1,1 @@
+"""The copula base class, and one file a family."""

@@ -1,0 +1,1 @@
+"""Files in, and the data set that ships with the package."""

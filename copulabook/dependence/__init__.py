@@ -1,0 +1,1 @@
+"""Measures of dependence, for data and for models."""

@@ -1,0 +1,152 @@
+"""One face for every kind of margin: classic and new-style SciPy distributions, and samples."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._checks import as_finite, as_floats, as_probabilities, locate
+from ._kernels.jit import Array
+from ._model import Model
+
+
+class EmpiricalMargin(Model):
+    """The distribution that gives each of n observations the probability 1/n.
+
+    Its distribution function is a staircase, and its quantiles are observations: nothing is
+    interpolated, and nothing lies beyond the sample's range.
+
+    Parameters
+    ----------
+    data : array_like of shape (n,)
+        Finite observations, in any order.
+
+    Examples
+    --------
+    >>> import copulabook as cb
+    >>> margin = cb.EmpiricalMargin([3.0, 1.0, 2.0, 2.0])
+    >>> margin.cdf(2.0), margin.ppf(0.8)
+    (0.75, 3.0)
+    """
+
+    data: Array
+    _steps: Array
+
+    def __init__(self, data: ArrayLike) -> None:
+        values = as_finite(data, "data")
+        if values.ndim != 1 or values.size == 0:
+            raise ValueError(f"data must have shape (n,) with n >= 1, got shape {values.shape}")
+        self._set(data=np.sort(values), _steps=np.arange(values.size + 1) / values.size)
+
+    def _count(self, x: ArrayLike, side: Any) -> Any:
+        points = as_floats(x, "x")
+        if np.isnan(points).any():
+            raise ValueError(f"x must be a number, but has NaN{locate(np.isnan(points), x)}")
+        return np.searchsorted(self.data, points, side)
+
+    def cdf(self, x: ArrayLike) -> Any:
+        """The share of observations at or below ``x``."""
+        return _plain(self._count(x, "right") / self.data.size)
+
+    def sf(self, x: ArrayLike) -> Any:
+        """The share of observations above ``x``."""
+        return _plain((self.data.size - self._count(x, "right")) / self.data.size)
+
+    def pmf(self, x: ArrayLike) -> Any:
+        """The share of observations equal to ``x``."""
+        return _plain((self._count(x, "right") - self._count(x, "left")) / self.data.size)
+
+    def ppf(self, p: ArrayLike) -> Any:
+        """The smallest observation at which ``cdf`` is at least ``p``."""
+        # Comparing with k/n, where multiplying by n would round, keeps ppf(cdf(x)) equal to x.
+        return _plain(self.data[np.searchsorted(self._steps[1:], as_probabilities(p, "p"))])
+
+    def isf(self, p: ArrayLike) -> Any:
+        """The smallest observation at which ``sf`` is at most ``p``."""
+        above = np.searchsorted(self._steps[1:-1], as_probabilities(p, "p"), "right")
+        return _plain(self.data[self.data.size - 1 - above])
+
+    def support(self) -> tuple[float, float]:
+        """The smallest and the largest observation."""
+        return float(self.data[0]), float(self.data[-1])
+
+    def mean(self) -> float:
+        """The mean of the observations."""
+        return float(self.data.mean())
+
+    def var(self) -> float:
+        """The variance of this distribution, which divides by n."""
+        return float(self.data.var())
+
+
+def _plain(values: Any) -> Any:
+    return float(values) if np.ndim(values) == 0 else values
+
+
+@dataclass(frozen=True)
+class Margin:
+    """What the package needs of a univariate distribution, under the classic SciPy names."""
+
+    source: Any
+    discrete: bool
+    cdf: Callable[[Any], Any]
+    sf: Callable[[Any], Any]
+    ppf: Callable[[Any], Any]
+    isf: Callable[[Any], Any]
+    density: Callable[[Any], Any]  # the mass function of a discrete margin
+    log_density: Callable[[Any], Any]
+    mean: Callable[[], Any]
+    var: Callable[[], Any]
+    support: tuple[float, float]
+
+    def quantile(self, p: Array, q: Array) -> Array:
+        """The lower quantile at p = 1 − q, taken from whichever of the two is the smaller."""
+        result = np.empty(p.shape)
+        low = p <= q
+        result[low], result[~low] = self.ppf(p[low]), self.isf(q[~low])
+        return result
+
+
+def is_margin(candidate: object) -> bool:
+    """Whether this looks like a distribution, as opposed to data."""
+    return hasattr(type(candidate), "cdf") and (hasattr(candidate, "ppf") or hasattr(candidate, "icdf"))
+
+
+def _is_discrete(source: Any) -> bool:
+    if hasattr(source, "ppf"):
+        return hasattr(source, "pmf")
+    # New-style continuous distributions have a pmf too, which is zero everywhere.
+    return hasattr(source, "pmf") and bool(source.pmf(source.icdf(0.5)) > 0)
+
+
+def as_margin(source: Any, name: str = "margin") -> Margin:
+    """Check a user's margin and give it the common face."""
+    if not is_margin(source):
+        raise TypeError(
+            f"{name} must be a SciPy distribution, such as scipy.stats.norm(0, 1), or an EmpiricalMargin; "
+            f"got {type(source).__name__}"
+        )
+    try:
+        ends = np.asarray(source.support(), dtype=float)
+    except TypeError:
+        raise TypeError(f"{name} needs its parameters, as in scipy.stats.t(4) for scipy.stats.t") from None
+    if ends.shape != (2,):
+        raise ValueError(f"{name} must be one distribution, but its parameters have shape {ends.shape[1:]}")
+    if np.isnan(ends).any():
+        raise ValueError(f"{name} has parameters outside its family's range, so SciPy gives NaN for it")
+    discrete = _is_discrete(source)
+    density = source.pmf if discrete else source.pdf
+
+    def log_of_density(x: Any) -> Any:
+        with np.errstate(divide="ignore"):
+            return np.log(density(x))
+
+    if hasattr(source, "ppf"):
+        sf, ppf, isf, var = source.sf, source.ppf, source.isf, source.var
+    else:
+        sf, ppf, isf, var = source.ccdf, source.icdf, source.iccdf, source.variance
+    log_density = getattr(source, "logpmf" if discrete else "logpdf", log_of_density)
+    support = (float(ends[0]), float(ends[1]))
+    return Margin(source, discrete, source.cdf, sf, ppf, isf, density, log_density, source.mean, var, support)
