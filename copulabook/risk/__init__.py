@@ -1,0 +1,1 @@
+"""Risk measures, bounds, allocation, simulation and backtests."""
