@@ -1,5 +1,6 @@
 """Value semantics for models: immutable, compared by value, picklable, with a repr that rebuilds them."""
 
+import functools
 import inspect
 import math
 from typing import Any
@@ -26,6 +27,11 @@ def _literal(value: Any) -> str:
     return repr(value)
 
 
+@functools.cache
+def _parameter_names(cls: type) -> tuple[str, ...]:
+    return tuple(inspect.signature(cls).parameters)
+
+
 def _rebuild(cls: type, arguments: dict[str, Any]) -> Any:
     return cls(**arguments)
 
@@ -42,11 +48,15 @@ class Model:
 
     def _arguments(self) -> dict[str, Any]:
         """The keywords that rebuild this model."""
-        return {name: getattr(self, name) for name in inspect.signature(type(self)).parameters}
+        return {name: getattr(self, name) for name in _parameter_names(type(self))}
 
     def _key(self) -> Any:
         """What equality compares."""
-        return _frozen(tuple(self._arguments().values()))
+        return self._frozen(self._arguments())
+
+    @staticmethod
+    def _frozen(arguments: dict[str, Any]) -> Any:
+        return _frozen(tuple(arguments.values()))
 
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError(f"{type(self).__name__} is immutable: build a new one to change {name}")

@@ -5,13 +5,14 @@ from typing import Any, TypeAlias, TypeVar
 
 import numba
 import numpy as np
+from numba.extending import register_jitable
 from numpy.typing import NDArray
 
 Array: TypeAlias = NDArray[np.float64]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Fused multiply-add is the only liberty taken: infinities and the order of sums keep their meaning.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
+_OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}, "no_cfunc_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
@@ -22,6 +23,9 @@ def kernel(function: Function) -> Function:
         return numba.njit(**_OPTIONS)(function)
 
 
-def inline(function: Function) -> Function:
-    """Paste the function into its callers, so that it can take a kernel as argument and still be cached."""
-    return numba.njit(inline="always", **_OPTIONS)(function)
+def subroutine(function: Function) -> Function:
+    """Leave the function plain Python, and compile it into any kernel that calls it.
+
+    One subroutine can take another as an argument, which would stop a kernel from being cached.
+    """
+    return register_jitable(**_OPTIONS)(function)

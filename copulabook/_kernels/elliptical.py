@@ -1,0 +1,62 @@
+"""Sampling and densities of the Gaussian and t copulas.
+
+Small matrix products are written out: BLAS would start threads of its own inside our pool.
+"""
+
+import math
+
+import numpy as np
+
+from .jit import Array, kernel
+from .pair_orthant import log_radial
+from .student import CONSTANTS, LOG_PEAK, LOG_SQRT_2PI, table_for
+
+
+@kernel
+def correlate(lower: Array, z: Array) -> None:
+    """Replace z, which has one row a coordinate, by lower @ z."""
+    for k in range(len(z) - 1, -1, -1):
+        row, diagonal = z[k], lower[k, k]
+        for i in range(len(row)):
+            row[i] *= diagonal
+        for j in range(k):
+            other, entry = z[j], lower[k, j]
+            for i in range(len(row)):
+                row[i] += entry * other[i]
+
+
+@kernel
+def radial_terms(x: Array, log_scale: Array, lower: Array, df: float, out: Array) -> None:
+    """Fill df · log(1 + Q/df), or Q for the normal, where Q is a row's squared Mahalanobis length."""
+    count, dim = x.shape
+    z = np.empty((dim, count))
+    out[:] = 0.0
+    for k in range(dim):
+        row = z[k]
+        for i in range(count):
+            row[i] = x[i, k]
+        for j in range(k):
+            other, entry = z[j], lower[k, j]
+            for i in range(count):
+                row[i] -= entry * other[i]
+        inverse = 1 / lower[k, k]
+        for i in range(count):
+            row[i] *= inverse
+            out[i] += row[i] * row[i]
+    for i in range(count):
+        out[i] = log_radial(out[i], log_scale[i], df)
+
+
+def log_gamma_variates(stream: np.random.Generator, shape: float, count: int) -> Array:
+    """Logarithms of gamma variates; with a small shape the variates themselves underflow."""
+    if shape >= 1:
+        return np.log(stream.standard_gamma(shape, count))
+    return np.log(stream.standard_gamma(shape + 1, count)) - stream.standard_exponential(count) / shape
+
+
+def log_density_constant(df: float, dim: int) -> float:
+    """log Γ((df + dim)/2) + (dim − 1) log Γ(df/2) − dim log Γ((df + 1)/2), free of cancellation."""
+    # The univariate density at zero holds the ratio Γ((df + 1)/2) / Γ(df/2).
+    half_step = table_for(df)[CONSTANTS, LOG_PEAK] + LOG_SQRT_2PI
+    whole_steps = sum(math.log1p(k / df) for k in range(dim % 2, dim - 1, 2))
+    return whole_steps - (dim - dim % 2) * half_step

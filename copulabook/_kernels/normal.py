@@ -1,0 +1,84 @@
+"""The standard normal law on the log scale, at any distance from the centre. ``table`` is ``table_for(inf)``."""
+
+import math
+
+from .jit import Array, kernel
+from .student import DEEPEST, LOG_2, LOG_SQRT_2PI, depth_at, excess
+
+NARROW = 0.02  # below this, measured in the density's own scale, a series beats a difference
+
+
+@kernel
+def log_cdf(x: float, table: Array) -> float:
+    """log Φ(x)."""
+    w = abs(x)
+    if w < DEEPEST:
+        log_tail = -0.5 * (w * w + excess(w, table)) - LOG_2
+        return log_tail if x <= 0 else math.log1p(-math.exp(log_tail))
+    if x > 0:
+        return 0.0
+    s = 1 / (w * w)
+    return -0.5 * w * w - LOG_SQRT_2PI - math.log(w) + s * (-1 + s * (2.5 + s * (-37 / 3 + s * 88.25)))
+
+
+@kernel
+def quantile_of_log(log_p: float, table: Array) -> float:
+    """The inverse of ``log_cdf``."""
+    if log_p > -LOG_2:
+        return depth_at(min(0.0, math.log(-2 * math.expm1(min(log_p, -1e-300)))), table)
+    x = -depth_at(log_p + LOG_2, table)
+    if x < -DEEPEST:
+        for _ in range(3):
+            x += (log_cdf(x, table) - log_p) / (x + 1 / x)
+    return x
+
+
+@kernel
+def log_interval(low: float, high: float, width: float, table: Array) -> float:
+    """log(Φ(high) − Φ(low)). The width comes separately, since it can be known better than the ends."""
+    if low + high > 0:
+        low, high = -high, -low
+    if low == -math.inf:
+        return log_cdf(high, table)
+    middle = high - width / 2
+    if width * (1 - middle) < NARROW:
+        m, w = middle * middle, width * width
+        curvature = w * ((m - 1) / 24 + w * (m * m - 6 * m + 3) / 1920)
+        return math.log(width) - m / 2 - LOG_SQRT_2PI + math.log1p(curvature)
+    top = log_cdf(high, table)
+    # Far out, the two logarithms are too large to subtract, and the slope gives their difference.
+    gap = log_cdf(low, table) - top if high > -1e4 else width * (middle + 1 / middle)
+    return top + math.log(-math.expm1(gap))
+
+
+@kernel
+def truncated_moments(low: float, high: float, width: float, table: Array) -> tuple[float, float, float]:
+    """The log-probability of an interval, and the mean and the approximate variance within it."""
+    log_mass = log_interval(low, high, width, table)
+    near, side = (-high, -1.0) if low + high < 0 else (low, 1.0)
+    if width * (1 + abs(near)) < NARROW:
+        return log_mass, side * (near + width / 2), max(width * width / 12, 1e-30)
+    if near > 200:  # an exponential law, cut off at the far end
+        cut = width / math.expm1(near * width) if near * width < 700 else 0.0
+        return log_mass, side * (near + 1 / near - cut), min(1 / (near * near), width * width / 12)
+    mean, second = 0.0, 1.0
+    for end, sign in ((low, 1.0), (high, -1.0)):
+        if abs(end) < math.inf:
+            height = sign * math.exp(-end * end / 2 - LOG_SQRT_2PI - log_mass)
+            mean += height
+            second += end * height
+    ceiling = min(1.0, width * width / 12)
+    return log_mass, mean, min(ceiling, max(second - mean * mean, 0.1 * min(ceiling, 1 / (1 + near * near))))
+
+
+@kernel
+def truncated_draw(low: float, high: float, log_mass: float, uniform: float, table: Array) -> float:
+    """The ``uniform`` quantile of the normal law confined to an interval of known log-probability."""
+    side = 1.0
+    if low + high > 0:
+        low, side, uniform = -high, -1.0, 1 - uniform
+    log_p = log_mass + math.log(uniform)
+    if low > -math.inf:
+        below = log_cdf(low, table)
+        log_p = max(below, log_p) + math.log1p(math.exp(-abs(below - log_p)))
+    return side * quantile_of_log(log_p, table)

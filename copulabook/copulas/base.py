@@ -1,0 +1,304 @@
+"""The public face of every copula. Input is checked here; a family supplies the formulas."""
+
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._checks import Seed, as_choice, as_count, as_generator, as_level, as_number, labelled_like
+from .._kernels.jit import Array
+from . import arguments, sampling
+from .concordance import calibrate
+from .formulas import DEFAULT_RTOL, Formulas, quietly
+from .unit import Unit
+
+
+class TailDependence(NamedTuple):
+    """The coefficients of lower and of upper tail dependence."""
+
+    lower: Any
+    upper: Any
+
+
+class Estimate(NamedTuple):
+    """A probability, and a bound on its absolute error."""
+
+    value: Any
+    error: Any
+
+    def __float__(self) -> float:
+        return float(self.value)
+
+
+class Copula(Formulas):
+    """The joint distribution of ``dim`` variables that are each uniform on [0, 1].
+
+    Points have shape ``(n, dim)``. One point of shape ``(dim,)`` gives a float, and a DataFrame gives a
+    result with its labels. On the boundary of the cube a method returns its limit from inside. Work that
+    lasts more than two seconds shows a progress bar, unless ``progress`` is false.
+
+    Examples
+    --------
+    >>> import copulabook as cb
+    >>> copula = cb.Gaussian(0.5)
+    >>> isinstance(copula, cb.Copula), copula.dim
+    (True, 2)
+    """
+
+    def cdf(self, u: ArrayLike, *, rtol: float = DEFAULT_RTOL, progress: bool = True) -> Any:
+        """P(U₁ ≤ u₁, …, U_d ≤ u_d). See ``probability`` for ``rtol`` and for the error.
+
+        >>> import copulabook as cb
+        >>> round(cb.Gaussian(0.5).cdf([0.5, 0.5]), 12)
+        0.333333333333
+        """
+        upper, single = arguments.points(u, "u", self.dim)
+        value, _ = self._probability(Unit.full(upper.shape, 0.0), upper, rtol, progress)
+        return arguments.one_each(value, single, u)
+
+    def sf(self, u: ArrayLike, *, rtol: float = DEFAULT_RTOL, progress: bool = True) -> Any:
+        """P(U₁ > u₁, …, U_d > u_d), which keeps its relative accuracy near the corner (1, …, 1).
+
+        >>> import copulabook as cb
+        >>> f"{cb.Gaussian(0.5).sf([1 - 2**-40, 1 - 2**-40]):.6e}"
+        '3.193820e-17'
+        """
+        lower, single = arguments.points(u, "u", self.dim)
+        value, _ = self._probability(lower, Unit.full(lower.shape, 1.0), rtol, progress)
+        return arguments.one_each(value, single, u)
+
+    def volume(
+        self, lower: ArrayLike, upper: ArrayLike, *, rtol: float = DEFAULT_RTOL, progress: bool = True
+    ) -> Any:
+        """P(lower < U ≤ upper): the value of ``probability`` without its error.
+
+        >>> import copulabook as cb
+        >>> cb.Independence().volume([0.25, 0.0], [0.75, 0.5])
+        0.25
+        """
+        return self.probability(lower, upper, rtol=rtol, progress=progress).value
+
+    def probability(
+        self, lower: ArrayLike, upper: ArrayLike, *, rtol: float = DEFAULT_RTOL, progress: bool = True
+    ) -> Estimate:
+        """P(lower < U ≤ upper) as ``(value, error)``; the same call always gives the same bits.
+
+        Most probabilities come from a formula or from quadrature, and have nine or more correct digits
+        whatever ``rtol`` is. Those that need quasi-Monte Carlo, such as an elliptical copula's with a
+        general matrix, are refined until ``error <= rtol * value``. A result that misses ``rtol`` comes
+        with an ``AccuracyWarning``.
+
+        >>> import copulabook as cb
+        >>> value, error = cb.StudentT(0.5, df=4, dim=3).probability([0, 0, 0], [0.5, 0.5, 0.5])
+        >>> abs(value - 0.25) <= error < 1e-9
+        True
+        """
+        low, high, single = arguments.box(lower, upper, self.dim)
+        source = upper if np.ndim(upper) == 2 else lower
+        both = self._probability(low, high, rtol, progress)
+        return Estimate(*(arguments.one_each(part, single, source) for part in both))
+
+    def logpdf(self, u: ArrayLike, *, progress: bool = True) -> Any:
+        """The logarithm of the density. A copula with a singular part has none, and raises ``ValueError``.
+
+        >>> import copulabook as cb
+        >>> round(cb.Gaussian(0.6).logpdf([0.5, 0.5]), 6)
+        0.223144
+        """
+        points, single = arguments.points(u, "u", self.dim)
+        return arguments.one_each(self._log_density(points, progress), single, u)
+
+    def pdf(self, u: ArrayLike, *, progress: bool = True) -> Any:
+        """The density.
+
+        >>> import copulabook as cb
+        >>> round(cb.Gaussian(0.6).pdf([0.5, 0.5]), 6)
+        1.25
+        """
+        points, single = arguments.points(u, "u", self.dim)
+        with quietly():
+            return arguments.one_each(np.exp(self._log_density(points, progress)), single, u)
+
+    def rvs(self, n: int, *, rng: Any = None, method: str | None = None, progress: bool = True) -> Array:
+        """``n`` random points, strictly inside the unit cube, with shape ``(n, dim)``.
+
+        ``rng`` is a seed, a ``Generator``, or a ``scipy.stats.qmc`` engine whose points then go through
+        ``inverse_rosenblatt``. A seed gives the same sample on any number of threads. ``method`` is
+        ``"conditional"``, which for a fixed seed is smooth in the parameters, or the family's faster
+        default: ``"frailty"`` for Archimedean copulas and ``"direct"`` for the others.
+
+        >>> import copulabook as cb
+        >>> cb.StudentT(0.5, df=4, dim=3).rvs(1000, rng=1).shape
+        (1000, 3)
+        """
+        n = as_count(n, "n")
+        if sampling.is_engine(rng):
+            if method is not None:
+                as_choice(method, "with a quasi-Monte Carlo engine, method", ["conditional"])
+            return sampling.from_engine(self, n, rng, progress)
+        return sampling.from_generator(self, n, as_generator(rng), self._checked_method(method), progress)
+
+    def conditional_rvs(
+        self, n: int, given: Mapping[int, float], *, rng: Seed = None, progress: bool = True
+    ) -> Array:
+        """``n`` random points, of shape ``(n, dim)``, whose coordinates in ``given`` have the given values.
+
+        >>> import copulabook as cb
+        >>> stressed = cb.Gaussian(0.9, dim=3).conditional_rvs(1000, given={1: 0.01}, rng=1)
+        >>> bool((stressed[:, 1] == 0.01).all() and stressed[:, 0].mean() < 0.05)
+        True
+        """
+        if not isinstance(given, Mapping):
+            raise TypeError(f"given must map coordinates to values, as in {{0: 0.01}}, got {given!r}")
+        fixed = arguments.axes(given, "given", self.dim)
+        values = np.array([as_level(value, f"given[{axis}]") for axis, value in given.items()])
+        return sampling.conditionally(self, as_count(n, "n"), fixed, values, as_generator(rng), progress)
+
+    def conditional_cdf(self, v: ArrayLike, given: ArrayLike) -> Any:
+        """P(U_{k+1} ≤ v | U₁, …, U_k = given).
+
+        ``given`` has shape ``(k,)`` or ``(n, k)`` with k < dim. For a pair it may also be one number, or a
+        vector of n.
+
+        >>> import copulabook as cb
+        >>> round(cb.Gaussian(0.5).conditional_cdf(0.5, given=0.1), 6)
+        0.770321
+        """
+        table, restore = arguments.conditional(v, "v", given, self.dim)
+        return restore(self._forward(table, True)[:, -1])
+
+    def conditional_ppf(self, p: ArrayLike, given: ArrayLike) -> Any:
+        """The inverse of ``conditional_cdf`` in its first argument.
+
+        >>> import copulabook as cb
+        >>> round(cb.Gaussian(0.5).conditional_ppf(0.5, given=0.1), 6)
+        0.260834
+        """
+        table, restore = arguments.conditional(p, "p", given, self.dim)
+        return restore(self._backward(table, table.shape[1] - 1, True)[:, 0])
+
+    def rosenblatt(self, u: ArrayLike, *, progress: bool = True) -> Any:
+        """Replace each coordinate by its conditional distribution function, given those before it.
+
+        A sample from this copula becomes one of independent uniforms, unless a conditional law has atoms.
+
+        >>> import copulabook as cb
+        >>> cb.Gaussian(0.5).rosenblatt([0.1, 0.5]).round(6).tolist()
+        [0.1, 0.770321]
+        """
+        points, single = arguments.points(u, "u", self.dim)
+        result = self._forward(points, progress)
+        return labelled_like(result[0] if single else result, u)
+
+    def inverse_rosenblatt(self, w: ArrayLike, *, progress: bool = True) -> Any:
+        """Turn independent uniforms into a sample from this copula.
+
+        >>> import copulabook as cb
+        >>> cb.Gaussian(0.5).inverse_rosenblatt([0.1, 0.5]).round(6).tolist()
+        [0.1, 0.260834]
+        """
+        points, single = arguments.points(w, "w", self.dim)
+        result = self._backward(points, 0, progress)
+        return labelled_like(result[0] if single else result, w)
+
+    def kendall_tau(self) -> Any:
+        """Kendall's tau, 4 E C(U, V) − 1: a float for a pair or an exchangeable family, else a matrix.
+
+        >>> import copulabook as cb
+        >>> round(cb.Gaussian(0.5).kendall_tau(), 6)
+        0.333333
+        """
+        return self._pairwise(lambda pair: pair._tau())
+
+    def spearman_rho(self) -> Any:
+        """Spearman's rho, 12 E UV − 3: a float for a pair or an exchangeable family, else a matrix.
+
+        >>> import copulabook as cb
+        >>> round(cb.Gaussian(0.5).spearman_rho(), 6)
+        0.482584
+        """
+        return self._pairwise(lambda pair: pair._rho())
+
+    def tail_dependence(self) -> TailDependence:
+        """The limits of P(V ≤ q | U ≤ q) and P(V > 1 − q | U > 1 − q) as q → 0, as floats or matrices.
+
+        >>> import copulabook as cb
+        >>> round(cb.StudentT(0.5, df=4).tail_dependence().lower, 6)
+        0.25317
+        """
+        return TailDependence(
+            self._pairwise(lambda pair: pair._corner(False, False)),
+            self._pairwise(lambda pair: pair._corner(True, True)),
+        )
+
+    def reflect(self, axes: int | Iterable[int] | None = None) -> "Copula":
+        """The copula with U replaced by 1 − U on these axes; with none given, on all: the survival copula.
+
+        >>> import copulabook as cb
+        >>> cb.Gaussian(0.5).reflect([0])
+        Gaussian(corr=-0.5, dim=2)
+        """
+        mask = np.zeros(self.dim, dtype=bool)
+        mask[list(range(self.dim) if axes is None else arguments.axes(axes, "axes", self.dim))] = True
+        return self._reflect(mask) if mask.any() else self
+
+    def marginal(self, axes: Iterable[int]) -> "Copula":
+        """The copula of two or more of the coordinates, in the order given.
+
+        >>> import copulabook as cb
+        >>> cb.Gaussian(0.5, dim=5).marginal([0, 3])
+        Gaussian(corr=0.5, dim=2)
+        """
+        chosen = arguments.axes(axes, "axes", self.dim)
+        if len(chosen) < 2:
+            raise ValueError(f"axes must name at least two coordinates, as one alone is uniform; got {axes}")
+        return self if chosen == tuple(range(self.dim)) else self._marginal(chosen)
+
+    @classmethod
+    def from_tau(cls, tau: Any, *args: Any, **others: Any) -> Self:
+        """The member with this Kendall's tau. The first parameter is solved for; pass any others.
+
+        >>> import copulabook as cb
+        >>> round(cb.StudentT.from_tau(1 / 3, df=4).kendall_tau(), 12)
+        0.333333333333
+        """
+        return cls._calibrated("tau", tau, args, others)
+
+    @classmethod
+    def from_rho(cls, rho: Any, *args: Any, **others: Any) -> Self:
+        """The member with this Spearman's rho. The first parameter is solved for; pass any others.
+
+        >>> import copulabook as cb
+        >>> round(cb.StudentT.from_rho(0.5, df=4).spearman_rho(), 8)
+        0.5
+        """
+        return cls._calibrated("rho", rho, args, others)
+
+    @classmethod
+    def _calibrated(cls, name: str, target: Any, args: tuple[Any, ...], others: dict[str, Any]) -> Self:
+        if not cls.domains(2):
+            raise TypeError(f"{cls.__name__} has no parameter to calibrate")
+        others = arguments.after_first(cls, args, others)
+        dim = as_count(others.get("dim") or 2, "dim", 2)
+        parameter, domain = next(iter(cls.domains(dim).items()))
+        in_a_pair = others | {"dim": 2} if "dim" in others else others
+
+        def measure(value: float) -> float:
+            pair = cls(**{parameter: value}, **in_a_pair)
+            with quietly():
+                return pair._tau() if name == "tau" else pair._rho()
+
+        target = as_number(target, name)
+        family = cls.__name__ + (f" in dimension {dim}" if dim > 2 else "")
+        if not math.isfinite(target) or abs(target) > 1:
+            raise ValueError(f"{name} must lie in [-1, 1], got {target}")
+        return cls(**{parameter: calibrate(measure, domain, target, name, family)}, **others)
+
+
+def as_copula(value: Any, name: str = "copula") -> Copula:
+    if not isinstance(value, Copula):
+        given = f"the class {value.__name__}" if isinstance(value, type) else type(value).__name__
+        raise TypeError(f"{name} must be a copula with its parameters, such as Gaussian(0.5); got {given}")
+    return value

@@ -1,0 +1,59 @@
+"""Kendall's tau and Spearman's rho of any pair, and the parameter at which a family attains one."""
+
+import math
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .._kernels.jit import Array
+from .._kernels.quadrature import integrate
+from .domains import Interval
+from .unit import Unit
+
+if TYPE_CHECKING:
+    from .base import Copula
+
+# In logits the features at the ends of [0, 1] spread out, and beyond ±30 lies a mass of 2e-13.
+LOGIT_EDGES = np.array([-30.0, -5.0, 0.0, 5.0, 30.0])
+SEARCH_REACH = 30.0
+
+
+def expectation(pair: "Copula", function: Callable[[Unit], Array]) -> float:
+    """E f(U, V), integrated over U and the conditional level of V, which stays smooth as dependence grows."""
+
+    def given_first(logits: Array, _: np.ndarray) -> Array:
+        first = Unit.from_logit(logits.ravel())
+
+        def at_level(level_logits: Array, which: np.ndarray) -> Array:
+            u = first[np.broadcast_to(which, level_logits.shape).ravel(), None]
+            level = Unit.from_logit(level_logits.reshape(-1, 1))
+            values = function(Unit.join([u, pair._extend(u, level).inside(1e-300)]))
+            return (values * (u.p * u.q * level.p * level.q).ravel()).reshape(level_logits.shape)
+
+        edges = np.tile(LOGIT_EDGES, (len(first), 1))
+        return integrate(at_level, edges, rtol=0, atol=1e-10)[0].reshape(logits.shape)
+
+    return float(integrate(given_first, LOGIT_EDGES, rtol=0, atol=1e-8)[0][0])
+
+
+def calibrate(
+    measure: Callable[[float], float], domain: Interval, target: float, name: str, family: str
+) -> float:
+    """The parameter at which a monotone ``measure`` equals ``target``; failing that, an error with its range."""
+    from scipy.optimize import brentq
+
+    def gap(parameter: float) -> float:
+        return measure(parameter) - target
+
+    closed = [end for end in (domain.low, domain.high) if end in domain and math.isfinite(end)]
+    for parameter in [*closed, *([0.0] if 0 in domain else [])]:
+        if abs(gap(parameter)) < 1e-14:
+            return float(parameter)
+    for reach in (2.0, 6.0, SEARCH_REACH):
+        low, high = domain._at(-reach), domain._at(reach)
+        ends = gap(low), gap(high)
+        if ends[0] * ends[1] <= 0:
+            return domain._at(brentq(lambda x: gap(domain._at(x)), -reach, reach, xtol=1e-14))
+    least, most = sorted(round(end + target, 9) + 0.0 for end in ends)
+    raise ValueError(f"{name} must lie between {least:.6g} and {most:.6g} for {family}, got {target}")

@@ -1,0 +1,77 @@
+"""Fill a sample block by block, each block from a random stream of its own."""
+
+import sys
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._kernels.blocks import block_rows, block_stream, draw_entropy, run_blocks
+from .._kernels.jit import Array
+from .._memory import require_memory
+from .formulas import quietly
+from .unit import Unit
+
+if TYPE_CHECKING:
+    from .base import Copula
+
+# The doubles next to 0 and 1 at which every quantile function is still finite.
+SMALLEST, LARGEST = np.finfo(float).tiny, 1 - 2.0**-53
+HALF_STEP = 2.0**-54  # a generator's uniforms are multiples of twice this
+
+
+def is_engine(rng: object) -> bool:
+    return isinstance(rng, getattr(sys.modules.get("scipy.stats._qmc"), "QMCEngine", ()))
+
+
+def _fill(out: Array, block: Callable[[int, slice], Array], progress: bool) -> Array:
+    def work(index: int, rows: slice) -> None:
+        with quietly():
+            np.clip(block(index, rows), SMALLEST, LARGEST, out=out[rows])
+
+    run_blocks(work, len(out), block_rows(out.shape[1]), progress)
+    return out
+
+
+def _invert(copula: "Copula", given: Array, levels: Array) -> Array:
+    return copula._extend(Unit(np.tile(given, (len(levels), 1))), Unit(levels).inside(HALF_STEP)).p
+
+
+def from_generator(copula: "Copula", n: int, rng: np.random.Generator, method: str, progress: bool) -> Array:
+    require_memory(n, copula.dim)
+    entropy = draw_entropy(rng)
+
+    def block(index: int, rows: slice) -> Array:
+        stream, count = block_stream(entropy, index), rows.stop - rows.start
+        if method == "conditional":
+            return _invert(copula, np.empty(0), stream.random((count, copula.dim)))
+        return copula._sample(stream, count)
+
+    return _fill(np.empty((n, copula.dim)), block, progress)
+
+
+def from_engine(copula: "Copula", n: int, engine: Any, progress: bool) -> Array:
+    if engine.d != copula.dim:
+        raise ValueError(f"rng must be an engine of dimension {copula.dim}, got one with d={engine.d}")
+    require_memory(n, copula.dim)
+    levels = np.ascontiguousarray(engine.random(n))
+    return _fill(levels, lambda _, rows: _invert(copula, np.empty(0), levels[rows]), progress)
+
+
+def conditionally(
+    copula: "Copula", n: int, fixed: tuple[int, ...], values: Array, rng: np.random.Generator, progress: bool
+) -> Array:
+    require_memory(n, copula.dim)
+    free = [axis for axis in range(copula.dim) if axis not in fixed]
+    reordered, entropy = copula.marginal([*fixed, *free]), draw_entropy(rng)
+
+    def block(index: int, rows: slice) -> Array:
+        points = np.empty((rows.stop - rows.start, copula.dim))
+        points[:, list(fixed)] = values
+        if free:
+            points[:, free] = _invert(
+                reordered, values, block_stream(entropy, index).random((len(points), len(free)))
+            )
+        return points
+
+    return _fill(np.empty((n, copula.dim)), block, progress)

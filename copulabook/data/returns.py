@@ -1,0 +1,82 @@
+"""From prices to returns."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._checks import as_choice, as_floats, is_frame, is_series, labelled_like, locate
+
+
+def _require_time_order(index: Any) -> None:
+    dated = index.inferred_type in ("datetime64", "datetime", "date", "period")
+    if dated and not (later := np.asarray(index[1:] > index[:-1])).all():
+        row = int(later.argmin())
+        raise ValueError(
+            f"prices must be in increasing order of date, but {index[row + 1]} follows {index[row]}; "
+            "sort them with prices.sort_index(), and remove repeated dates"
+        )
+
+
+def to_returns(prices: ArrayLike, kind: str = "simple", *, gaps: str = "keep") -> Any:
+    """The return from each row of prices to the next, so one row fewer, dated at the period's end.
+
+    The input is always taken for prices: nothing guesses whether it holds returns already.
+
+    Parameters
+    ----------
+    prices : array_like of shape (n,) or (n, d)
+        Positive and finite, oldest first; NaN marks a missing price. Labels are kept.
+    kind : {"simple", "log"}
+        P_t / P_{t−1} − 1, or log(P_t / P_{t−1}).
+    gaps : {"keep", "bridge"}
+        No price is ever filled in. With "keep", the returns into and out of a missing price are NaN. With
+        "bridge", rows with any missing price are left out first, so that every column's next return covers
+        the same, longer period. Dates absent from the table, such as weekends, are not gaps. A pandas
+        result says in ``attrs["gaps"]`` what was done.
+
+    Examples
+    --------
+    >>> import copulabook as cb
+    >>> cb.to_returns([100.0, 125.0, float("nan"), 100.0]).tolist()
+    [0.25, nan, nan]
+    >>> cb.to_returns([100.0, 125.0, float("nan"), 100.0], gaps="bridge").tolist()
+    [0.25, -0.2]
+    """
+    as_choice(kind, "kind", ("simple", "log"))
+    as_choice(gaps, "gaps", ("keep", "bridge"))
+    values, source = as_floats(prices, "prices"), prices
+    if values.ndim not in (1, 2):
+        raise ValueError(f"prices must have shape (n,) or (n, d), got shape {values.shape}")
+    if (bad := (values <= 0) | np.isinf(values)).any():
+        raise ValueError(
+            f"prices must be positive and finite, but has {values[bad][0]}{locate(bad, prices)}; "
+            "if these are returns already, use them as they are"
+        )
+    incomplete = np.isnan(values) if values.ndim == 1 else np.isnan(values).any(axis=1)
+    rows = np.flatnonzero(~incomplete) if gaps == "bridge" else np.arange(len(values))
+    if len(rows) < 2:
+        raise ValueError(
+            f"prices must have at least 2 {'complete ' * (gaps == 'bridge')}rows, got {len(rows)}"
+        )
+    before, after = values[rows[:-1]], values[rows[1:]]
+    returns = (after - before) / before
+    if kind == "log":  # log1p keeps the digits of a small move, and the ratio those of a collapse
+        returns = np.where(returns > -0.5, np.log1p(np.maximum(returns, -0.5)), np.log(after / before))
+    if not (is_frame(source) or is_series(source)):
+        return returns
+    frame: Any = source
+    _require_time_order(frame.index)
+    result = labelled_like(returns, frame.iloc[rows[1:]])
+    done = (
+        "left out, so the next return spans them"
+        if gaps == "bridge"
+        else "kept, with NaN returns on both sides"
+    )
+    note = (
+        f"{incomplete.sum()} of {len(values)} rows lack a price and were {done}"
+        if incomplete.any()
+        else "none"
+    )
+    result.attrs = {**frame.attrs, "returns": kind, "gaps": note}
+    return result
