@@ -1,0 +1,57 @@
+"""Decide, once for a file, whether the point or the comma is its decimal mark."""
+
+from collections import Counter
+
+import numpy as np
+
+from .context import Options, quoted
+from .shapes import Group, by_shape
+from .spelling import numeral
+from .table import Table
+
+# A mark that turns this many cells into thousands for each cell that shows it may be a slip of the finger.
+_DOUBTED_RATIO = 200
+
+
+def find_decimal_mark(
+    table: Table, groups: list[Group], columns: list[int], others: list[int], options: Options
+) -> str:
+    """The mark that the chosen columns show, or else the one that the other columns of numbers show."""
+    if options.decimal is not None:
+        return options.decimal
+    votes, open_cases = _evidence(table, groups)
+    undecided = sum(len(group.cells) for group in open_cases)
+    if undecided > _DOUBTED_RATIO * votes.total() and others:
+        votes += _evidence(table, by_shape(table.grid, table.rows, others))[0]
+    mark = "," if votes[","] > votes["."] else "."
+    as_thousands = sum(len(group.cells) for group in open_cases if mark not in group.shape)
+    if undecided and (not votes.total() or as_thousands > _DOUBTED_RATIO * votes[mark]):
+        index, k = divmod(min(int(group.cells[0]) for group in open_cases), len(columns))
+        raise table.error(
+            index,
+            columns[k],
+            f"the file does not settle whether {quoted(table.cell(index, columns[k]))} has decimals or "
+            "thousands; pass decimal='.' or decimal=','",
+        )
+    return mark
+
+
+def _evidence(table: Table, groups: list[Group]) -> tuple[Counter[str], list[Group]]:
+    """How many cells can be read under one mark only; and the cells, such as 1.234, that could be either."""
+    votes: Counter[str] = Counter()
+    open_cases = []
+    for group in groups:
+        number = numeral(group.shape)
+        if number is None or number.stored:
+            continue
+        if len(number.decimals) == 1:
+            votes[next(iter(number.decimals))] += len(group.cells)
+        elif number.decimals["."] != number.decimals[","]:
+            mark = "." if number.decimals["."] else ","
+            # Commas between bare numbers leave only the point; and no thousands start with 0 or end in e5.
+            plain = (table.grid.sep == "," and '"' not in group.shape) or len(group.digits) > number.digits
+            settled = np.ones(len(group.cells), bool) if plain else group.digits[0] == 0
+            votes[mark] += int(settled.sum())
+            if not settled.all():
+                open_cases.append(group._replace(cells=group.cells[~settled]))
+    return votes, open_cases

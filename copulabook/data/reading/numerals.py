@@ -1,0 +1,182 @@
+"""Read columns of numbers, and refuse any cell that is not one."""
+
+import re
+import warnings
+
+import numpy as np
+
+from ..._kernels.jit import Array
+from .context import Options, quoted
+from .decimal_mark import find_decimal_mark
+from .rounding import nearest_doubles
+from .shapes import Group, by_shape, whole_number
+from .spelling import Kind, Numeral, kind_of, numeral
+from .table import Table
+
+_USUAL_CODES = (-99.99, -999.0, -999.9, -999.99, -9999.0, -9999.99, -99999.0)
+
+
+def read_numbers(table: Table, columns: list[int], others: list[int], options: Options) -> Array:
+    """The values of these columns, NaN where missing. The other columns may show the decimal mark."""
+    groups = by_shape(table.grid, table.rows, columns)
+    mark = find_decimal_mark(table, groups, columns, others, options)
+    table.record.settings["decimal"] = mark
+    values = np.full((len(table.rows), len(columns)), np.nan)
+    flat = values.ravel()
+    numbers, faults = [], []
+    markers = options.markers
+    for group in groups:
+        number = numeral(group.shape)
+        if number and (number.stored or mark in number.decimals):
+            flat[group.cells] = _values(group, number, "." if number.stored else mark)
+            numbers.append((group, number))
+            if (
+                number.decimals.get(mark) == 0
+                and len(set(number.decimals.values())) == 2
+                and not number.stored
+            ):
+                faults += group.cells[group.digits[0] == 0][:1].tolist()  # 0,123 is not a hundred and 23
+        elif kind_of(group.shape, markers) is not Kind.MISSING:
+            faults += _unmarked(group, markers)
+    faults += np.flatnonzero(np.isinf(flat))[:1].tolist()
+    if faults:
+        raise _cell_error(table, columns, min(faults), mark)
+    _blank_codes(table, columns, values, options)
+    _check_units(table, columns, values, numbers)
+    if options.decimal is None:
+        _check_thousands(table, columns, values, numbers, mark)
+    return values
+
+
+def _values(group: Group, number: Numeral, mark: str) -> Array:
+    power = number.scale - number.decimals[mark]
+    if len(group.digits) > number.digits:
+        exponent = whole_number(group.digits[number.digits :])
+        values = nearest_doubles(
+            group.digits[: number.digits], power + (-exponent if number.negative_power else exponent)
+        )
+    else:
+        values = nearest_doubles(group.digits, power)
+    return -values if number.negative else values
+
+
+def _unmarked(group: Group, markers: frozenset[str]) -> list[int]:
+    """The first cell of an unreadable shape that is not a caller's marker with digits, such as M1."""
+    for cell, digits in zip(group.cells.tolist(), group.digits.T, strict=True):
+        text = group.shape.replace("%", "%%").replace("0", "%d") % tuple(digits)
+        if text.strip(' "').casefold() not in markers:
+            return [cell]
+    return []
+
+
+def _cell_error(table: Table, columns: list[int], cell: int, mark: str) -> ValueError:
+    index, k = divmod(cell, len(columns))
+    text = table.cell(index, columns[k])
+    if text.startswith("="):
+        advice = "the formula has no stored result: open the workbook in a spreadsheet and save it"
+    elif kind_of(text) is Kind.NUMBER and re.search("[.,]", text) and "e" not in text.lower():
+        advice = f"the decimal mark of this file is taken to be {mark!r}, and decimal= sets it"
+    else:
+        advice = "mend it, pass it in missing= if it marks a missing value, or choose other columns="
+    return table.error(index, columns[k], f"cannot read {quoted(text)} as a number; {advice}")
+
+
+def _blank_codes(table: Table, columns: list[int], values: Array, options: Options) -> None:
+    """Blank the numbers that stand for a missing value: the caller's, the file's own, or the usual ones."""
+    for code in _stated_codes(table, options):
+        if count := int((hits := values == code).sum()):
+            values[hits] = np.nan
+            table.record.notes.append(f"{code:g} marks a missing value, {count} in all")
+    if options.missing is not None:
+        return
+    for k in np.flatnonzero(np.isin(np.fmin.reduce(values, axis=0), _USUAL_CODES)):
+        column = values[:, k]
+        hits = np.isin(column, _USUAL_CODES)
+        code, rest = column[hits].max(), column[~hits & ~np.isnan(column)]
+        if len(rest) and rest.min() > 0:
+            column[hits] = np.nan
+            table.record.notes.append(
+                f"{code:g} marks a missing value in column {table.label(columns[k])}, which is otherwise "
+                "positive; missing=[] keeps it"
+            )
+        elif rest.min(initial=0) > code * 0.8:
+            raise table.error(
+                int(hits.argmax()),
+                columns[k],
+                f"{code:g} is far below the other values and often marks a missing one; pass "
+                f"missing=[{code:g}] if it does, and missing=[] if not",
+            )
+
+
+def _stated_codes(table: Table, options: Options) -> list[float]:
+    words = [str(marker).strip() for marker in options.missing or ()]
+    codes = [word for word in words if re.fullmatch(r"[-+]?\d+([.,]\d+)?(e[-+]?\d+)?", word)]
+    for remark in table.remarks:
+        if re.search(r"(?i)missing|no ?data|fehlend|manquant", remark):
+            codes += re.findall(r"(?<![\w.,])(?:-99+|9999+)(?:[.,]\d+)?(?!\d)", remark)
+    return [float(code.replace(",", ".")) for code in codes]
+
+
+def _check_units(
+    table: Table, columns: list[int], values: Array, numbers: list[tuple[Group, Numeral]]
+) -> None:
+    """A column may not mix currencies, nor percentages with bare numbers."""
+    units = sorted({number.unit for _, number in numbers})
+    if not any(units):
+        return
+    never = values.size
+    firsts = np.full((len(units), len(columns)), never)
+    for group, number in numbers:
+        cells = group.cells if number.unit else group.cells[np.abs(values.ravel()[group.cells]) > 0]
+        np.minimum.at(firsts[units.index(number.unit)], cells % len(columns), cells.astype(firsts.dtype))
+    for k, column in enumerate(columns):
+        found = {unit: int(first) for unit, first in zip(units, firsts[:, k], strict=True) if first < never}
+        if "%" not in found:
+            found.pop("", None)
+        if len(found) > 1:
+            one, other = (cell // len(columns) for cell in sorted(found.values())[:2])
+            texts = [quoted(table.cell(index, column)) for index in (other, one)]
+            raise table.error(
+                other, column, f"{texts[0]} is not in the unit of {texts[1]} on line {table.line(one)}"
+            )
+        for unit in found:
+            meaning = "in per cent, and was divided by 100" if unit == "%" else f"in {unit}"
+            table.record.notes.append(f"column {table.label(column)} is {meaning}")
+
+
+def _check_thousands(
+    table: Table, columns: list[int], values: Array, numbers: list[tuple[Group, Numeral]], mark: str
+) -> None:
+    """Among 1.233 and 1.235, the cell 1,234 has the wrong mark, though it can be read as a thousand."""
+    doubtful = [
+        group.cells
+        for group, number in numbers
+        if not number.stored and len(set(number.decimals.values())) == 2 and number.decimals[mark] == 0
+    ]
+    if not doubtful:
+        return
+    grouped = np.zeros(values.shape, bool)
+    grouped.ravel()[np.concatenate(doubtful)] = True
+    for k in np.flatnonzero(grouped.any(axis=0) & (2 * grouped.sum(axis=0) <= len(values))):
+        sizes = np.abs(values[:, k])
+        rest = sizes[~grouped[:, k] & ~np.isnan(sizes)]
+        index = int(np.argmax(np.where(grouped[:, k], sizes, 0)))
+        if len(rest) > 1 and sizes[index] > 100 * rest.max() and (rest % 1).any():
+            raise table.error(
+                index,
+                columns[k],
+                f"{quoted(table.cell(index, columns[k]))} reads as {values[index, k]:g}, far from the rest of "
+                f"the column; mend its decimal mark, or pass decimal={mark!r} if that is right",
+            )
+
+
+def warn_of_total(table: Table, values: Array) -> None:
+    """An unlabelled total under a table of losses would pass for its largest loss."""
+    body, last = values[:-1], values[-1]
+    present = ~np.isnan(last)
+    if len(values) > 5 and present.any() and (np.nanmax(np.abs(body[:, present]), initial=0) > 0):
+        is_sum = np.isclose(np.nansum(body, axis=0), last, rtol=1e-6, atol=0)[present]
+        if is_sum.all() and np.count_nonzero(np.nan_to_num(body[:, present]).any(axis=1)) > 3:
+            note = "the last row is the sum of the rows above it; if it is a total, drop it or label it Total"
+            table.record.notes.append(note)
+            warnings.warn(f"{table.record.place(table.line(len(values) - 1))}: {note}", stacklevel=5)

@@ -1,0 +1,67 @@
+"""Open a file within the size limit, and give the text of each table that it may hold."""
+
+import gzip
+import io
+import zipfile
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+
+from .context import MAX_BYTES, Options, Record, listed
+from .decoding import to_utf8
+from .workbook import sheets_as_text
+
+_OTHER_FORMATS = {
+    b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password",
+    b"%PDF": "a PDF document",
+    b"PAR1": "a Parquet file",
+}
+
+
+def texts(path: Path, options: Options, record: Record) -> Iterator[bytes]:
+    """UTF-8 text: one for a text file, one for each sheet of a workbook."""
+    if path.is_dir():
+        raise record.error("this is a folder; pass a list of the files in it")
+    _check_size(path.stat().st_size, record)
+    with path.open("rb") as stream:
+        content = _read(stream, record)
+    try:
+        if content.startswith(b"\x1f\x8b"):
+            content = _read(gzip.GzipFile(fileobj=io.BytesIO(content)), record)
+        elif content.startswith(b"PK\x03\x04"):
+            archive = zipfile.ZipFile(io.BytesIO(content))
+            _check_size(sum(part.file_size for part in archive.infolist()), record)
+            if "[Content_Types].xml" in archive.namelist():
+                yield from sheets_as_text(content, options, record)
+                return
+            content = _only_member(archive, record)
+    except (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, EOFError, RuntimeError) as error:
+        raise record.error(f"the file is damaged, locked or cut short ({error})") from error
+    for start, kind in _OTHER_FORMATS.items():
+        if content.startswith(start):
+            raise record.error(f"this is {kind}; save it as CSV or xlsx")
+    if options.sheet is not None:
+        raise record.error(f"sheet={options.sheet!r} was given, but this is not a workbook")
+    text = to_utf8(content, options.encoding, record)
+    del content
+    if text[:200].lstrip().lower().startswith((b"<!doctype", b"<html", b"<?xml", b"<table", b"{", b"[{")):
+        raise record.error("this is HTML, XML or JSON, not a table; export the data as CSV or xlsx")
+    yield text
+
+
+def _read(stream: io.BufferedIOBase, record: Record) -> bytes:
+    content = stream.read(MAX_BYTES + 1)
+    _check_size(len(content), record)
+    return content
+
+
+def _check_size(size: int, record: Record) -> None:
+    if size > MAX_BYTES:
+        raise record.error(f"the file holds more than the limit of {MAX_BYTES // 10**6} MB; split it")
+
+
+def _only_member(archive: zipfile.ZipFile, record: Record) -> bytes:
+    names = [n for n in archive.namelist() if not n.endswith("/") and not n.startswith("__MACOSX")]
+    if len(names) != 1:
+        raise record.error(f"expected CSV, xlsx or a zip of one text file, but it holds {listed(names)}")
+    return archive.read(names[0])
