@@ -1,0 +1,96 @@
+"""The linear programme behind ES and VaR on scenarios, in its dual form.
+
+Minimising the largest of q'L(w) over a set of scenario weights q is, by duality, maximising over q. The dual
+has a row for each asset and a column for each scenario. Its basis is therefore small, scenarios can be added
+or switched off without a cold start, and the multipliers of its rows are the portfolio and the loss level t.
+"""
+
+import math
+from typing import NamedTuple
+
+import highspy
+import numpy as np
+
+from .._kernels.jit import Array
+from .region import Region
+from .search import Unbounded, breakdown
+
+TOLERANCE = 1e-9
+_Status = highspy.HighsModelStatus
+_OPTIONS = {
+    "output_flag": False,
+    "presolve": "off",
+    "solver": "simplex",
+    "simplex_scale_strategy": 0,
+    "small_matrix_value": 1e-12,
+    "primal_feasibility_tolerance": TOLERANCE,
+    "dual_feasibility_tolerance": TOLERANCE / 10,
+}
+
+
+class Vertex(NamedTuple):
+    weights: Array
+    threshold: float
+    columns: list[float]
+
+
+class DualProgramme:
+    """The dual of: minimise mass·t − held'w over a region, with the terms that later columns add."""
+
+    def __init__(self, region: Region, held: Array, mass: float) -> None:
+        polytope = region.polytope()
+        self.dim, self.height, self.width = len(held), polytope.matrix.shape[1] + 1, 0
+        self.highs = highspy.Highs()
+        for option, value in _OPTIONS.items():
+            self.highs.setOptionValue(option, value)
+        right = np.zeros(self.height)
+        right[: self.dim], right[-1] = held, mass
+        none = np.zeros(0, np.int32)
+        self.highs.addRows(self.height, right, right, 0, none, none, np.zeros(0))
+        lower = np.where(np.arange(len(polytope.values)) < polytope.equalities, -math.inf, 0.0)
+        self.add(polytope.matrix, 0.0, polytope.values, lower, math.inf)
+
+    def add(
+        self, losses: Array, share: float, cost: Array | float, lower: Array | float, upper: Array | float
+    ) -> int:
+        """Add a column for each condition losses @ w − share·t ≤ cost, and return the first one's number.
+
+        Its value lies between lower and upper; a finite upper is the price of breaking the condition.
+        """
+        count = len(losses)
+        block = np.zeros((count, self.height))
+        block[:, : losses.shape[1]], block[:, -1] = losses, share
+        columns, rows = np.nonzero(block)
+        starts = np.searchsorted(columns, np.arange(count)).astype(np.int32)
+        costs, lowers, uppers = (np.full(count, value) for value in (cost, lower, upper))
+        entries = block[columns, rows]
+        self.highs.addCols(count, costs, lowers, uppers, len(rows), starts, rows.astype(np.int32), entries)
+        self.width += count
+        return self.width - count
+
+    def switch(self, column: int, on: bool) -> None:
+        """Impose a column's condition, or lift it."""
+        self.highs.changeColBounds(column, 0.0, math.inf if on else 0.0)
+
+    def set_cost(self, column: int, cost: float) -> None:
+        self.highs.changeColCost(column, cost)
+
+    def solve(self) -> Vertex | None:
+        """The optimum, or None if no weights meet the conditions."""
+        for strategy in (None, 4, 1):  # a warm start that stalls is followed by cold primal and dual ones
+            if strategy is not None:
+                self.highs.clearSolver()
+                self.highs.setOptionValue("simplex_strategy", strategy)
+            self.highs.run()
+            status = self.highs.getModelStatus()
+            if strategy is not None:
+                self.highs.setOptionValue("simplex_strategy", 1)
+            if status == _Status.kOptimal:
+                solution = self.highs.getSolution()
+                multipliers = solution.row_dual
+                return Vertex(np.array(multipliers[: self.dim]), -multipliers[-1], solution.col_value)
+            if status == _Status.kUnbounded:
+                return None
+            if status == _Status.kInfeasible:
+                raise Unbounded
+        raise breakdown("HiGHS", self.highs.modelStatusToString(status))

@@ -1,0 +1,197 @@
+"""One mean-risk problem: checked once, then solved for any number of target returns."""
+
+import math
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._checks import as_choice, as_level, as_number, as_table, is_frame
+from .._kernels.jit import Array
+from ..risk.measures import expected_shortfall, value_at_risk
+from ..risk.samples import sample_tail, tail_count, tail_size, warn_if_thin
+from .conic import MeanDeviation, Variance
+from .feasibility import Reach, as_region
+from .models import EllipticalReturns, as_labels, covariance_root
+from .quantile import least_quantile
+from .region import Region
+from .search import Clock, ConvexRisk, Outcome, Unbounded, running_clock
+from .shortfall import Shortfall
+from .signs import minimize_convex
+
+RISKS = {"variance": "variance", "es": "expected shortfall", "var": "value at risk"}
+MOST_ASSETS = 2000
+
+
+@dataclass(frozen=True, eq=False)
+class Portfolio:
+    """The answer of :func:`optimize_portfolio`.
+
+    Attributes
+    ----------
+    weights : ndarray or Series
+        One weight for each asset, under the labels of ``returns`` if it has any.
+    expected_return : float
+        The portfolio's mean return.
+    risk : float
+        The variance, ES or VaR of its loss, computed from ``weights``.
+    optimal : bool
+        Whether it is proved that no portfolio has a lower risk. Only ``time_limit`` makes this false.
+    gap : float
+        ``(risk - lower_bound) / abs(risk)``, which is 0 for an optimal portfolio.
+    lower_bound : float
+        A risk that no portfolio can get below; minus infinity if none is known.
+    """
+
+    weights: Any
+    expected_return: float
+    risk: float
+    optimal: bool
+    gap: float
+    lower_bound: float
+
+
+def _typical(sizes: Array) -> float:
+    return float(np.median(sizes[sizes > 0])) if sizes.any() else 1.0
+
+
+class Problem:
+    """The solvers see returns divided by a typical one, so that the unit of the returns cannot matter."""
+
+    def __init__(
+        self, returns: Any, risk: str, level: float, constraint: str, bounds: Any, time_limit: float
+    ) -> None:
+        self.risk, self.level = as_choice(risk, "risk", RISKS), as_level(level)
+        self.time_limit = as_number(time_limit, "time_limit")
+        if self.time_limit <= 0:
+            raise ValueError(f"time_limit must be a positive number of seconds, got {time_limit}")
+        self.model = returns if isinstance(returns, EllipticalReturns) else None
+        if self.model is None:
+            self.table = as_table(returns, "returns")
+            self.labels = returns.columns if is_frame(returns) else None
+            self.mean, sizes = self.table.mean(axis=0), np.abs(self.table).mean(axis=0)
+        else:
+            self.labels, self.mean = self.model.labels, self.model.mean
+            sizes = np.sqrt(np.diag(self.model.cov)) + np.abs(self.mean)
+        d = len(self.mean)
+        if d > MOST_ASSETS:
+            raise ValueError(f"returns may have at most {MOST_ASSETS:,} assets, one a column, got {d:,}")
+        self.assets: Sequence[Hashable] = (
+            range(d) if self.labels is None else as_labels(self.labels, "returns")
+        )
+        self.scale = _typical(sizes)
+        self.region = as_region(constraint, bounds, self.assets)
+        self.reach = Reach(self.mean, self.scale, self.region)
+        if self.risk != "variance" and self.model is None:
+            warn_if_thin(len(self.table), self.level, stacklevel=3)
+        elif self.risk != "variance" and self.model is not None:
+            if self.risk == "var" and self.level < 0.5:
+                raise ValueError(
+                    f"level must be at least 0.5 for the VaR of elliptical returns, got {level}: below that, "
+                    "VaR rewards variance. A level is a confidence such as 0.95"
+                )
+            self.factor = self._measure(self.model._standard_loss())
+
+    def _measure(self, losses: Any) -> float:
+        return (expected_shortfall if self.risk == "es" else value_at_risk)(losses, self.level)
+
+    def _covariance(self) -> Array:
+        """In the solvers' units."""
+        if self.model is not None:
+            return self.model.cov / self.scale / self.scale
+        centred = (self.table - self.mean) / self.scale
+        return centred.T @ centred / (len(centred) - 1)
+
+    def _risk_of(self, weights: Array) -> float:
+        if self.model is not None:
+            deviation = float(np.linalg.norm(covariance_root(self.model.cov) @ weights))
+            if self.risk == "variance":
+                return deviation**2
+            return self.factor * deviation - float(self.mean @ weights)
+        losses = -(self.table @ weights)
+        if self.risk == "variance":
+            return float(losses.var(ddof=1))
+        tail = sample_tail(losses, self.level)  # as the public measures do, without their second warning
+        return (tail.expected_shortfall if self.risk == "es" else tail.value_at_risk) + 0.0
+
+    def _hints(self, region: Region) -> list[Array]:
+        """Orthants in which a search over signs may well start: the calmest directions, and mixed ones."""
+        if region.is_convex:
+            return []
+        calmest = np.linalg.eigh(self._covariance())[1][:, 0]
+        against = np.where(self.mean < 0, -1.0, 1.0)
+        against[np.argsort(-np.abs(self.mean))[1::2]] *= -1
+        return [sign * hint for hint in (calmest, against, self.mean) for sign in (1, -1)]
+
+    def _search(self, region: Region, target: float | None, clock: Clock) -> tuple[Outcome, float]:
+        """The solver's outcome, and its bound in the units of the risk."""
+        risk: ConvexRisk
+        if self.risk == "variance" or (self.model is not None and target is not None):
+            cov = self._covariance()
+            unit = max(_typical(np.diag(cov)), 1e-12 * np.diag(cov).max())
+            outcome = minimize_convex(Variance(cov / unit), region, clock, self._hints(region))
+            variance = max(outcome.bound, 0.0) * unit * self.scale * self.scale
+            if self.risk == "variance" or target is None or outcome.proved:
+                return outcome, variance
+            return outcome, self.factor * math.sqrt(variance) - target  # at a fixed mean, one order for all
+        if self.model is not None:
+            risk = MeanDeviation(self.mean / self.scale, self._covariance(), self.factor)
+            outcome = minimize_convex(risk, region, clock, self._hints(region))
+            return outcome, outcome.bound * self.scale
+        returns, n = self.table / self.scale, len(self.table)
+        risk = Shortfall(returns, tail_size(n, self.level))
+        outcome = minimize_convex(risk, region, clock, self._hints(region))
+        if self.risk == "var" and outcome.best is not None:
+            spare = tail_count(n, self.level) - 1
+            outcome = least_quantile(returns, spare, region, clock, outcome.best.weights)
+        return outcome, outcome.bound * self.scale
+
+    def _unbounded(self, trade: Array | None) -> ValueError:
+        example = ""
+        if trade is not None and trade.any():
+            legs = trade / np.abs(trade).max()
+            shown = [i for i in np.argsort(-np.abs(legs), kind="stable") if abs(legs[i]) > 1e-6]
+            text = ", ".join(f"{legs[i]:+.3g} of asset {self.assets[i]!r}" for i in shown[:5])
+            example = f" ({text}{', ...' if len(shown) > 5 else ''})"
+        few = self.model is None and len(self.table) * self.level < 2 * len(self.assets)
+        cause = f" There are only {len(self.table)} scenarios for {len(self.assets)} assets." if few else ""
+        return ValueError(
+            f"the problem is unbounded: a long-short trade that costs nothing{example} has a negative "
+            f"{RISKS[self.risk]} at level {self.level}, and constraint='budget' allows any amount of it."
+            f"{cause} Limit the weights with bounds, or set target_return"
+        )
+
+    def solve(self, target: float | None, progress: bool) -> Portfolio:
+        with running_clock(self.time_limit, progress) as clock:
+            region = self.region if target is None else self.reach.aim(target, clock)
+            try:
+                outcome, bound = self._search(region, target, clock)
+            except Unbounded as error:
+                raise self._unbounded(error.trade) from None
+            if outcome.best is None and outcome.proved and target is not None:
+                raise self.reach.refusal(target, clock)
+        if outcome.best is None:
+            raise ValueError(
+                f"no portfolio with Σ|w| = 1 that meets bounds and target_return={target} was found within "
+                f"time_limit={self.time_limit:g} s; allow more time, or use constraint='gross-at-most'"
+            )
+        weights = region.settle(outcome.best.weights)
+        mirrored = self.risk == "variance" and target is None and region.constraint == "gross"
+        if (
+            mirrored
+            and self.mean @ weights < 0
+            and np.all((region.lower <= -weights) & (-weights <= region.upper))
+        ):
+            weights = 0.0 - weights  # w and −w have one variance, so take the one that earns more
+        risk = self._risk_of(weights)
+        bound = risk if outcome.proved else min(float(bound), risk)
+        gap = 0.0 if bound == risk else (risk - bound) / abs(risk) if risk else math.inf
+        return Portfolio(self._labelled(weights), float(self.mean @ weights), risk, gap == 0, gap, bound)
+
+    def _labelled(self, weights: Array) -> Any:
+        if self.labels is None:
+            return weights
+        import pandas as pd
+
+        return pd.Series(weights, index=pd.Index(self.labels) if self.model else self.labels, name="weight")

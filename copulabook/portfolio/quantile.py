@@ -1,0 +1,135 @@
+"""Minimum value at risk on scenarios: a mixed-integer programme, solved by branch and bound.
+
+The VaR is the largest loss that is left when ``spare`` scenarios are ignored, and the binary variables say
+which. A linear programme finds a few scenarios that cannot all be held below the best VaR so far; a better
+portfolio must ignore one of them, and that is the branching. It needs no big-M constant, so it stays exact
+when the weights are unbounded.
+"""
+
+import itertools
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from .._kernels.jit import Array
+from .conflicts import Conflicts
+from .region import Region
+from .search import Clock, Outcome, Solution, Unbounded
+from .shortfall import least_shortfall
+
+RESOLUTION = 1e-8  # an improvement smaller than this, in units of a typical return, is not looked for
+PATIENCE = 12  # fruitless restarts of the local search, for each asset
+
+
+class _Search:
+    def __init__(self, returns: Array, spare: int, region: Region, clock: Clock, start: Array) -> None:
+        self.returns, self.spare, self.region, self.clock = returns, spare, region, clock
+        self.best = self.evaluate(start)
+
+    @property
+    def goal(self) -> float:
+        return self.best.value - RESOLUTION * max(1.0, abs(self.best.value))
+
+    def evaluate(self, weights: Array) -> Solution:
+        return Solution(weights, -float(np.partition(self.returns @ weights, self.spare)[self.spare]))
+
+    def face(self, weights: Array) -> Region:
+        """The convex part of the region that is nearest to these weights."""
+        return self.region if self.region.is_convex else self.region.with_signs(self.region.signs_of(weights))
+
+    def slide(self, weights: Array, face: Region, width: int) -> None:
+        """Minimise the mean of the losses that rank within ``width`` of the VaR, and narrow that to 0."""
+        while True:
+            kept = np.argpartition(self.returns @ weights, self.spare - width)[self.spare - width :]
+            found = least_shortfall(self.returns[kept], min(2 * width + 1, len(kept)), face, weights)
+            if found is None:
+                return
+            found = self.evaluate(found.weights)
+            weights, improved = found.weights, found.value < self.goal
+            self.best = min(self.best, found, key=lambda solution: solution.value)
+            if (width == 0 and not improved) or self.clock.expired():
+                return
+            width //= 2
+
+    def explore(self) -> None:
+        """Slide down from the best portfolio, and then from others near it, until that stops paying."""
+        rng, failures, d = np.random.default_rng(0), 0, len(self.best.weights)
+        self.slide(self.best.weights, self.face(self.best.weights), self.spare // 2)
+        while failures < min(PATIENCE * d, self.spare * d) and not self.clock.expired(0.7):
+            goal, weights = self.goal, self.best.weights
+            noise = rng.standard_normal(d) * rng.uniform(0.1, 1.0) * (np.abs(weights).mean() or 1 / d)
+            width = int((self.spare + 1) ** rng.uniform()) // 2
+            self.slide(weights + noise, self.face(weights + noise), width)
+            failures = 0 if self.best.value < goal else failures + 1
+
+    def lower_bound(self) -> float:
+        """Deal the scenarios into spare + 1 hands. In one hand none is ignored, which bounds the VaR."""
+        region, hands = self.region, self.spare + 1
+        order = np.argsort(self.returns @ self.best.weights)
+        shorts = 0.0 if region.is_gross else -np.minimum(region.lower, 0.0).sum()
+        crude = -math.inf
+        if math.isfinite(shorts):
+            gains = np.abs(self.returns).max(axis=1) * (1 + 2 * shorts)
+            crude = -float(np.partition(gains, self.spare)[self.spare])
+        bound = math.inf
+        for hand in range(hands):
+            try:
+                found = least_shortfall(self.returns[order[hand::hands]], 1.0, region, self.best.weights)
+            except Unbounded:
+                return crude
+            bound = min(bound, crude if found is None else found.value)
+            if bound <= crude or self.clock.expired(0.5):
+                return crude
+        return bound
+
+    def faces(self) -> Iterator[Region]:
+        """Convex parts that make up the region, the best portfolio's first."""
+        if self.region.is_convex:
+            yield self.region
+            return
+        either, first = self.region.open_signs, self.region.signs_of(self.best.weights)
+        for flips in itertools.product((1.0, -1.0), repeat=len(either)):
+            signs = first.copy()
+            signs[either] *= flips
+            yield self.region.with_signs(signs)
+
+    def prove(self, face: Region) -> bool:
+        """Search one convex part to the end, depth first; false if time ran out."""
+        tree = Conflicts(self.returns, face, self.goal)
+        # Each level holds a conflict, and the place in it of the scenario being ignored. The scenarios
+        # before that place have had their turn, and are pinned below the goal.
+        levels: list[tuple[list[int], int]] = []
+        while not self.clock.expired():
+            conflict, weights = tree.find()
+            if weights is not None:
+                self.best = min(self.best, self.evaluate(weights), key=lambda solution: solution.value)
+                self.slide(weights, face, 0)
+                tree.lower_goal(min(self.goal, tree.goal - RESOLUTION))
+                continue
+            if conflict and len(levels) < self.spare:
+                levels.append((conflict, 0))
+                tree.ignore(conflict[0])
+                continue
+            while levels:
+                conflict, place = levels.pop()
+                if place + 1 < len(conflict):
+                    tree.pin(conflict[place])
+                    tree.ignore(conflict[place + 1])
+                    levels.append((conflict, place + 1))
+                    break
+                for scenario in conflict:
+                    tree.release(scenario)
+            else:
+                return True
+        return False
+
+
+def least_quantile(returns: Array, spare: int, region: Region, clock: Clock, start: Array) -> Outcome:
+    """Minimise the loss that ``spare`` others may exceed. The answer is never worse than ``start``."""
+    search = _Search(returns, spare, region, clock, start)
+    bound = search.lower_bound()
+    if bound < search.goal:
+        search.explore()
+    proved = bound >= search.goal or all(map(search.prove, search.faces()))
+    return Outcome(search.best, math.inf if proved else bound)

@@ -1,0 +1,75 @@
+"""What the solvers share: their answer, their failures, and the clock of a search."""
+
+import math
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, NamedTuple, Protocol
+
+from .._kernels.blocks import progress_bar
+from .._kernels.jit import Array
+from .region import Region
+
+
+class Solution(NamedTuple):
+    """Weights and their risk, in the solver's units."""
+
+    weights: Array
+    value: float
+
+
+class Outcome(NamedTuple):
+    """The best that a search found, and what it proved no portfolio can beat."""
+
+    best: Solution | None
+    bound: float
+
+    @property
+    def proved(self) -> bool:
+        return self.bound >= (math.inf if self.best is None else self.best.value)
+
+
+class Unbounded(Exception):
+    """The risk falls without limit, as more of ``trade`` is added where that is known."""
+
+    def __init__(self, trade: Array | None = None) -> None:
+        self.trade = trade
+
+
+def breakdown(solver: str, status: object) -> ValueError:
+    """The error for a solver that neither found a portfolio nor showed that there is none."""
+    return ValueError(
+        "the problem is too ill-conditioned to solve: look in returns for assets that nearly copy each other "
+        f"or differ in scale by many powers of ten, and limit the weights with bounds ({solver}: {status})"
+    )
+
+
+class Clock:
+    """A time limit, with a bar that shows how much of it has gone."""
+
+    def __init__(self, limit: float, bar: Any) -> None:
+        self.limit, self._bar, self._start, self._shown = limit, bar, time.monotonic(), 0
+
+    def expired(self, share: float = 1.0) -> bool:
+        """Whether this share of the time is used up."""
+        elapsed = time.monotonic() - self._start
+        if int(elapsed) > self._shown:
+            self._bar.update(int(elapsed) - self._shown)
+            self._shown = int(elapsed)
+        return elapsed >= share * self.limit
+
+
+@contextmanager
+def running_clock(limit: float, progress: bool) -> Iterator[Clock]:
+    with progress_bar(math.ceil(limit) if math.isfinite(limit) else None, progress, unit="s") as bar:
+        yield Clock(limit, bar)
+
+
+class ConvexRisk(Protocol):
+    """A convex function of the weights."""
+
+    def minimize(self, region: Region) -> Solution | None:
+        """The minimum over the region's polytope, or None if that is empty."""
+
+    def floors(self, signs: Array, region: Region, goal: float, clock: Clock) -> Array:
+        """A quick lower bound on each orthant of Σ|w| = 1, which need not be pushed beyond ``goal``."""

@@ -1,0 +1,104 @@
+"""The global minimum of a convex risk on Σ|w| = 1, by branching on the signs of the weights.
+
+The surface Σ|w| = 1 is not convex, but its face in each orthant is. A node of the tree fixes some signs and
+is bounded by a convex relaxation. Once few signs are open, all their orthants are bounded at a stroke, and
+only those that could still win are given to the solver.
+"""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+
+from .._kernels.jit import Array
+from .region import Region
+from .search import Clock, ConvexRisk, Outcome, Solution
+
+LISTED_SIGNS = 12
+
+
+def _orthants(region: Region) -> Array:
+    """The signs of every orthant whose bounds leave room for a gross exposure of 1."""
+    either = region.open_signs
+    signs = np.tile(region.signs_of(region.upper), (2 ** len(either), 1))
+    signs[:, either] = 1 - 2 * (np.arange(len(signs))[:, None] >> np.arange(len(either)) & 1)
+    return signs[np.where(signs > 0, region.upper, -region.lower).sum(axis=1) >= 1 - 1e-12]
+
+
+class _Search:
+    def __init__(self, risk: ConvexRisk, region: Region, clock: Clock) -> None:
+        self.risk, self.region, self.clock = risk, region, clock
+        self.best: Solution | None = None
+        self.goal = math.inf  # what an orthant must get below to be worth solving
+        self.signs = region.signs_of(region.upper)
+        self.solved: set[bytes] = set()
+
+    def visit(self, signs: Array) -> None:
+        key = np.packbits(signs > 0).tobytes()
+        if key not in self.solved:
+            self.solved.add(key)
+            found = self.risk.minimize(self.region.with_signs(signs))
+            if found is not None and found.value < self.goal:
+                self.best, self.signs = found, signs
+                self.goal = found.value - 1e-8 * abs(found.value) - 1e-13
+
+    def sift(self, orthants: Array) -> bool:
+        """Solve each orthant that might beat the best so far; false if time ran out."""
+        while len(orthants):
+            goal, floors = self.goal, self.risk.floors(orthants, self.region, self.goal, self.clock)
+            order = np.argsort(floors, kind="stable")
+            for rank, index in enumerate(order):
+                if floors[index] >= self.goal:
+                    return True
+                if self.clock.expired():
+                    return False
+                self.visit(orthants[index])
+                if self.goal < goal - 0.02 * abs(self.goal):  # a much lower goal is easier to rule out
+                    rest = order[rank + 1 :]
+                    orthants = orthants[rest[floors[rest] < self.goal]]
+                    break
+            else:
+                break
+        return True
+
+    def descend(self, bound: float) -> None:
+        """Change one sign at a time for as long as that helps."""
+        either, before = self.region.open_signs, None
+        while before != self.goal and self.goal > bound:
+            before, neighbours = self.goal, np.tile(self.signs, (len(either), 1))
+            neighbours[np.arange(len(either)), either] *= -1
+            self.sift(neighbours)
+
+    def branch(self, bound: float) -> float:
+        """Search the tree, depth first, and return the least bound of the nodes that time left open."""
+        nodes = [(self.region, bound)]
+        while nodes and not self.clock.expired():
+            node, bound = nodes.pop()
+            relaxed = self.risk.minimize(node) if bound < self.goal else None
+            if relaxed is None or relaxed.value >= self.goal:
+                continue
+            either = node.open_signs
+            if len(either) <= LISTED_SIGNS:
+                self.visit(node.signs_of(relaxed.weights))
+                if relaxed.value < self.goal and not self.sift(_orthants(node)):
+                    nodes.append((node, relaxed.value))
+                continue
+            asset = either[np.abs(relaxed.weights[either]).argmax()]
+            sign = self.signs * (np.arange(len(self.signs)) == asset)
+            nodes += [(node.with_signs(-sign), relaxed.value), (node.with_signs(sign), relaxed.value)]
+        return min((bound for _, bound in nodes if bound < self.goal), default=math.inf)
+
+
+def minimize_convex(risk: ConvexRisk, region: Region, clock: Clock, hints: Iterable[Array] = ()) -> Outcome:
+    """The global minimum over any region. The orthants of the hints are tried first, whatever the time."""
+    relaxed = risk.minimize(region)
+    if relaxed is None or region.is_convex:
+        return Outcome(relaxed, math.inf)
+    search = _Search(risk, region, clock)
+    roomiest = np.minimum(region.upper, 1) + np.maximum(region.lower, -1)
+    for weights in (relaxed.weights, roomiest, *hints):
+        if search.goal > relaxed.value:
+            search.visit(region.signs_of(weights))
+    search.descend(relaxed.value)
+    bound = search.branch(relaxed.value)
+    return Outcome(search.best, bound)
