@@ -27,8 +27,6 @@ def load_exchange_rates() -> pd.DataFrame:
     ((6913, 10), 1.1789)
     """
     with files(__package__).joinpath("exchange_rates.csv.gz").open("rb") as file:
-        rates = pd.read_csv(
-            file, compression="gzip", index_col="Date", parse_dates=True, float_precision="round_trip"
-        )
+        rates = pd.read_csv(file, compression="gzip", index_col="Date", parse_dates=True)
     rates.attrs["source"] = SOURCE
     return rates

@@ -1,0 +1,57 @@
+"""The copulas on which the contract is tested.
+
+A family that can be built from its declared domains alone is found automatically. Any other lists some
+members as EXAMPLES in a module of this package.
+"""
+
+import importlib
+import inspect
+import pkgutil
+
+import copulabook as cb
+
+EXPORTED = [getattr(cb, name) for name in cb.__all__]
+FAMILIES = [
+    x for x in EXPORTED if isinstance(x, type) and issubclass(x, cb.Copula) and not inspect.isabstract(x)
+]
+FAMILIES.remove(cb.Copula)
+
+
+def _is_declared(family):
+    arguments = inspect.signature(family).parameters
+    return "dim" in arguments and set(arguments) - {"dim"} == set(family.domains(2))
+
+
+DECLARED = [family for family in FAMILIES if _is_declared(family)]
+
+
+def member(family, dim, position):
+    """The member whose parameters are at this position, a real number, within their domains."""
+    return family(**{name: domain._at(position) for name, domain in family.domains(dim).items()}, dim=dim)
+
+
+def has_dimension(family, dim):
+    try:
+        member(family, dim, 0.0)
+    except ValueError:
+        return False
+    return True
+
+
+def _listed():
+    for module in pkgutil.iter_modules(__path__):
+        yield from importlib.import_module(f"{__name__}.{module.name}").EXAMPLES
+
+
+_members = [
+    member(family, dim, position)
+    for family in DECLARED
+    for dim, position in [(2, -0.7), (2, 1.2), (3, 0.6)]
+    if has_dimension(family, dim)
+]
+ALL = list(dict.fromkeys([*_members, *_listed()]))
+
+
+def label(copula):
+    """A test id that is the same in every process, which a function's address is not."""
+    return f"{ALL.index(copula)}-{type(copula).__name__}-{copula.dim}"
