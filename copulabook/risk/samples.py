@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._checks import AccuracyWarning, as_choice, as_finite, as_floats, is_frame, is_series, locate
+from .._checks import AccuracyWarning, as_finite, as_floats, is_frame, is_series, locate
 from .._kernels.jit import Array
 
 
@@ -22,11 +22,11 @@ def rounding_slack(level: float) -> float:
     return min(2.0**-51, 1e-3 * level, 1e-3 * (1 - level))
 
 
-def tail_size(n: int, level: float) -> float:
-    """n(1 − level), made whole where only rounding keeps it from being so."""
-    size = n * (1 - level)
+def tail_size(total: float, level: float) -> float:
+    """total × (1 − level), made whole where only rounding keeps it from being so."""
+    size = total * (1 - level)
     whole = round(size)
-    return float(whole) if abs(size - whole) <= n * rounding_slack(level) else size
+    return float(whole) if abs(size - whole) <= total * rounding_slack(level) else size
 
 
 def tail_count(n: int, level: float) -> int:
@@ -61,23 +61,22 @@ def _average_above(quantile: float, above: Array, weights: Array | float, mass: 
     return Tail(quantile, min(max(total / size * unit, quantile), largest))
 
 
-def tail_of_largest(losses: Array, n: int, level: float) -> Tail:
-    """The tail of n equally likely losses, from any part of them that holds the largest."""
-    cut = len(losses) - tail_count(n, level)
-    # Sorted, so that the order in which the losses came cannot change the last bit of their sum.
-    top = np.sort(np.partition(losses, cut)[cut:])
+def tail_of_largest(largest: Array, n: int, level: float) -> Tail:
+    """The tail of n equally likely losses, from enough of the largest of them in increasing order."""
+    top = largest[-tail_count(n, level) :]
     return _average_above(float(top[0]), top[1:], 1.0, len(top) - 1, tail_size(n, level))
 
 
 def sample_tail(losses: Array, level: float, weights: Array | None = None) -> Tail:
     """The tail of checked losses, whose weights are positive if they have any."""
     if weights is None:
-        return tail_of_largest(losses, len(losses), level)
+        cut = len(losses) - tail_count(len(losses), level)
+        return tail_of_largest(np.sort(np.partition(losses, cut)[cut:]), len(losses), level)
     order = np.argsort(losses)
     losses, weights = losses[order], weights[order]
     beyond = _running_total(weights[::-1])[::-1]
     total, beyond = float(beyond[0]), np.r_[beyond[1:], 0.0]
-    size, slack = total * (1 - level), total * rounding_slack(level)
+    size, slack = tail_size(total, level), total * rounding_slack(level)
     reached = beyond <= size + slack if level >= 0.5 else _running_total(weights) >= total * level - slack
     cut = int(np.argmax(reached))
     mass = float(beyond[cut])
@@ -92,7 +91,7 @@ def require_same_index(first: Any, second: Any, names: str) -> None:
 
 
 def as_weights(weights: Any, losses: Any, n: int) -> Array:
-    """Check one weight for each of n losses, and scale them by a power of two, which is exact."""
+    """Check one weight for each of n losses, and bring extreme ones into range by a power of two."""
     values = as_finite(weights, "weights")
     if values.shape != (n,):
         raise ValueError(f"weights must have shape ({n},), one for each loss, got shape {values.shape}")
@@ -103,7 +102,7 @@ def as_weights(weights: Any, losses: Any, n: int) -> Array:
         raise ValueError(f"weights must be at least 0, but has {values[negative][0]}{where}")
     if not values.any():
         raise ValueError("weights must have a positive sum, but all are 0")
-    return np.ldexp(values, -math.frexp(values.max())[1])
+    return values if 1e-6 < values.max() < 1e6 else np.ldexp(values, -math.frexp(values.max())[1])
 
 
 def as_samples(losses: Any, weights: Any, nan_policy: str) -> tuple[list[tuple[Array, Array | None]], bool]:
@@ -111,7 +110,7 @@ def as_samples(losses: Any, weights: Any, nan_policy: str) -> tuple[list[tuple[A
     values = as_floats(losses, "losses")
     if values.ndim not in (1, 2) or values.size == 0:
         raise ValueError(f"losses must have shape (n,) or (n, d) with n >= 1, got shape {values.shape}")
-    omit = as_choice(nan_policy, "nan_policy", ("raise", "omit")) == "omit"
+    omit = nan_policy == "omit"
     bad = np.isinf(values) if omit else ~np.isfinite(values)
     if bad.any():
         first, where = values[bad][0], locate(bad, losses)

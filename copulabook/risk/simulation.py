@@ -1,0 +1,252 @@
+"""VaR and ES by Monte Carlo, in blocks, keeping only the tail."""
+
+import math
+import warnings
+from collections.abc import Mapping
+from contextlib import closing
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._checks import (
+    AccuracyWarning,
+    Seed,
+    as_count,
+    as_finite,
+    as_floats,
+    as_generator,
+    as_level,
+    is_frame,
+    is_series,
+)
+from .._executors import as_executor, ordered_map
+from .._kernels.blocks import block_stream, draw_entropy
+from .._kernels.jit import Array
+from .._memory import memory_limit
+from .samples import tail_count, tail_of_largest, warn_if_thin
+
+# A block is worth sending to another machine, yet ends soon after Ctrl-C. Its size is part of the result.
+TASK_VALUES = 2**19
+TASK_ROWS = 2**17
+BYTES_PER_KEPT_LOSS = 18  # the buffer, which is a quarter too large, and one temporary copy
+MAX_SCENARIOS = 10**13
+
+
+@dataclass(frozen=True)
+class SimulatedRisk:
+    """Monte Carlo estimates of the VaR and the ES.
+
+    Attributes
+    ----------
+    value_at_risk, expected_shortfall : float
+        The VaR and the ES of the simulated losses.
+    value_at_risk_se, expected_shortfall_se : float
+        Their standard errors, infinite if the tail is too thin to tell.
+    level : float
+        The confidence level.
+    n : int
+        The number of scenarios.
+    """
+
+    value_at_risk: float
+    expected_shortfall: float
+    value_at_risk_se: float
+    expected_shortfall_se: float
+    level: float
+    n: int
+
+
+class _Largest:
+    """The largest ``keep`` numbers of a stream. A number that is not above ``floor`` changes nothing."""
+
+    def __init__(self, keep: int, rows: int) -> None:
+        self.keep, self.floor = keep, -math.inf
+        self._buffer = np.empty(keep + max(keep // 4, rows))
+        self._free = len(self._buffer)  # filled from the right, where a partition leaves the largest
+
+    def _trim(self) -> None:
+        self._buffer[self._free :].partition(-self.keep)
+        self._free = len(self._buffer) - self.keep
+        self.floor = float(self._buffer[self._free])
+
+    def add(self, values: Array) -> None:
+        if len(values) > self._free:
+            self._trim()
+        self._buffer[self._free - len(values) : self._free] = values
+        self._free -= len(values)
+
+    def in_order(self) -> Array:
+        self._trim()
+        largest = self._buffer[self._free :]
+        largest.sort()
+        return largest
+
+
+def _as_exposures(exposures: Any, dim: int) -> tuple[Any, list[Any] | None]:
+    """A function or a vector, and the labels that the vector came with."""
+    if callable(exposures):
+        return exposures, None
+    labels = list(exposures.keys()) if is_series(exposures) or isinstance(exposures, Mapping) else None
+    vector = as_finite(list(exposures.values()) if isinstance(exposures, Mapping) else exposures, "exposures")
+    if vector.shape != (dim,):
+        raise ValueError(
+            f"exposures must be a function or have shape ({dim},), one a risk; got shape {vector.shape}"
+        )
+    return vector, labels
+
+
+def _block_losses(model: Any, exposures: Any, labels: list[Any] | None, rows: int, rng: Any) -> Array:
+    scenarios = model.rvs(rows, rng=rng, progress=False)
+    if np.shape(scenarios) != (rows, model.dim):
+        raise ValueError(
+            f"model.rvs({rows}) must have shape ({rows}, {model.dim}), got {np.shape(scenarios)}"
+        )
+    if callable(exposures):
+        losses = as_floats(exposures(scenarios), "the result of exposures")
+        if losses.shape != (rows,):
+            raise ValueError(
+                f"exposures must return one loss a scenario, shape ({rows},); got {losses.shape}"
+            )
+        return losses
+    if labels is not None and is_frame(scenarios):
+        if set(labels) != set(scenarios.columns):
+            raise ValueError(
+                f"exposures must have the model's labels {list(scenarios.columns)}, got {labels}"
+            )
+        scenarios = scenarios[labels]
+    # Not BLAS, whose order of summation can depend on its number of threads.
+    return np.einsum("ij,j->i", np.ascontiguousarray(as_floats(scenarios, "the scenarios")), exposures)
+
+
+def _block_tail(portfolio: Any, entropy: list[int], index: int, rows: int, keep: int, floor: float) -> Array:
+    """The losses of one block that may yet be among the largest ``keep`` of all."""
+    model, exposures, labels = portfolio
+    losses = _block_losses(model, exposures, labels, rows, block_stream(entropy, index))
+    if not np.isfinite(losses).all():
+        raise ValueError(
+            f"model and exposures must give finite losses, got {losses[~np.isfinite(losses)][0]}"
+        )
+    losses = losses[losses > floor] + 0.0  # −0.0 would make the choice among ties visible
+    return np.partition(losses, -keep)[-keep:].copy() if len(losses) > keep else losses
+
+
+def _tail_shape(excesses: Array) -> float:
+    """A cautiously low estimate of the generalised Pareto shape, by probability-weighted moments."""
+    heights = excesses[excesses > 0]
+    count = len(heights)
+    if count < 50:
+        return -math.inf
+    mean, weighted = heights.mean(), np.mean(heights * np.arange(count - 1, -1, -1) / (count - 1))
+    return 2 - mean / (mean - 2 * weighted) - 3 / math.sqrt(count) if mean > 2.2 * weighted else -math.inf
+
+
+def _standard_errors(largest: Array, n: int, level: float, reach: int) -> tuple[float, float]:
+    """From the spacing of the losses within ``reach`` ranks of the VaR, and from the excesses over it."""
+    at = len(largest) - tail_count(n, level)
+    if at == len(largest) - 1:
+        return math.inf, math.inf
+    low, high = max(at - reach, 0), min(at + reach, len(largest) - 1)
+    quantile_error = (largest[high] - largest[low]) / (high - low) * math.sqrt(n * level * (1 - level))
+    excess = largest[at:] - largest[at]
+    unit = float(excess[-1]) or 1.0
+    excess /= unit
+    if _tail_shape(excess[-2000:] - excess[-2000:][0]) > 0.5:
+        warnings.warn(
+            "the largest losses look too heavy-tailed to have a variance, so the standard error of the "
+            "expected shortfall is too small, and the true expected shortfall may even be infinite",
+            AccuracyWarning,
+            stacklevel=3,
+        )
+    mean = float(excess.sum()) / n
+    excess -= mean
+    variance = (float(np.square(excess, out=excess).sum()) + (n - len(excess)) * mean**2) / (n - 1)
+    return float(quantile_error), unit * math.sqrt(variance / n) / (1 - level)
+
+
+def simulate_risk(
+    model: Any,
+    exposures: Any,
+    level: float,
+    n: int,
+    *,
+    rng: Seed = None,
+    executor: Any = None,
+    progress: bool = True,
+) -> SimulatedRisk:
+    r"""Estimate the VaR and the ES of a portfolio from n scenarios, without storing them.
+
+    The scenarios are made in blocks, each from its own random stream, and only the largest n(1 − level)
+    losses or so are kept. A seed gives the same bits on any number of threads and on any executor.
+    The standard errors are the large-sample ones, with f the density of the loss L:
+
+    .. math:: \frac{\sqrt{\alpha(1-\alpha)/n}}{f(\operatorname{VaR}_\alpha)}, \qquad
+              \frac{\sqrt{\operatorname{Var}[(L - \operatorname{VaR}_\alpha)^+]/n}}{1-\alpha}
+
+    Parameters
+    ----------
+    model : JointDistribution or copula
+        Or anything else with ``.dim`` and ``.rvs(n, rng=..., progress=False)``.
+    exposures : array_like of shape (d,), or callable
+        The loss in scenario X is ``exposures @ X``; if X holds returns, negate the positions. A Series or
+        a dict is matched by label to a model that has labels. A function takes a block of scenarios of
+        shape (m, d) and returns m losses; it may be called from several threads at once.
+    level : float
+        The confidence level, strictly between 0 and 1.
+    n : int
+        The number of scenarios, up to 10¹³. Memory is about 18 n(1 − level) bytes.
+    rng : int, Generator or None
+        The seed.
+    executor : concurrent.futures.Executor or Dask client, optional
+        Where to run the blocks; by default, on this machine's threads. It is left open.
+    progress : bool
+        Whether long work shows a progress bar.
+
+    Returns
+    -------
+    SimulatedRisk
+        ``.value_at_risk`` and ``.expected_shortfall``, with ``.value_at_risk_se`` and
+        ``.expected_shortfall_se``.
+
+    Warns
+    -----
+    AccuracyWarning
+        If n(1 − level) < 1, or if the tail looks too heavy for the ES to have a standard error.
+
+    Examples
+    --------
+    >>> import copulabook as cb
+    >>> risk = cb.simulate_risk(cb.Independence(2), [1, 1], 0.98, 1_000_000, rng=1)
+    >>> round(risk.value_at_risk, 2), round(risk.expected_shortfall, 2)
+    (1.8, 1.87)
+    """
+    if isinstance(model, type) or not (hasattr(model, "dim") and hasattr(model, "rvs")):
+        raise TypeError(f"model must be a JointDistribution or a copula, with .dim and .rvs; got {model!r}")
+    dim, level, n = as_count(model.dim, "model.dim", 1), as_level(level), as_count(n, "n", 1)
+    portfolio, executor = (model, *_as_exposures(exposures, dim)), as_executor(executor)
+    if n > MAX_SCENARIOS:
+        raise ValueError(f"n must be at most {MAX_SCENARIOS:.0e}, got {n:.3g}")
+    reach = math.ceil(2 * math.sqrt(n * level * (1 - level)))
+    keep = min(tail_count(n, level) + reach, n)
+    if BYTES_PER_KEPT_LOSS * keep > memory_limit():
+        raise ValueError(
+            f"n = {n:,} at level {level} has a tail that needs {BYTES_PER_KEPT_LOSS * keep / 1e9:,.1f} GB, "
+            f"but there is {memory_limit() / 1e9:,.1f} GB of memory; lower n or raise the level"
+        )
+    entropy = draw_entropy(as_generator(rng))
+    warn_if_thin(n, level, stacklevel=2)
+
+    rows = min(max(TASK_VALUES // dim, 16), TASK_ROWS, n)
+    starts, tail = range(0, n, rows), _Largest(keep, rows)
+    # The floor is read as each task is sent. A stale one only means that more losses come back.
+    tasks = (
+        (portfolio, entropy, index, min(rows, n - start), keep, tail.floor)
+        for index, start in enumerate(starts)
+    )
+    with closing(ordered_map(_block_tail, tasks, len(starts), executor, progress)) as blocks:
+        for losses in blocks:
+            tail.add(losses)
+    largest = tail.in_order()
+    return SimulatedRisk(
+        *tail_of_largest(largest, n, level), *_standard_errors(largest, n, level, reach), level, n
+    )
