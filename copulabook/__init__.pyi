@@ -1,14 +1,29 @@
 from . import plots as plots
 from ._checks import AccuracyWarning as AccuracyWarning
+from .copulas.ali_mikhail_haq import AliMikhailHaq as AliMikhailHaq
+from .copulas.archimedean import ArchimedeanFamily as ArchimedeanFamily
 from .copulas.base import Copula as Copula
 from .copulas.base import Estimate as Estimate
 from .copulas.base import TailDependence as TailDependence
+from .copulas.bb1 import BB1 as BB1
+from .copulas.clayton import Clayton as Clayton
+from .copulas.comonotone import Comonotone as Comonotone
 from .copulas.correlation import nearest_correlation as nearest_correlation
+from .copulas.countermonotone import Countermonotone as Countermonotone
 from .copulas.domains import Interval as Interval
+from .copulas.extremal import Extremal as Extremal
+from .copulas.frank import Frank as Frank
+from .copulas.frechet_mardia import FrechetMardia as FrechetMardia
 from .copulas.gaussian import Gaussian as Gaussian
+from .copulas.gumbel import Gumbel as Gumbel
+from .copulas.gumbel_barnett import GumbelBarnett as GumbelBarnett
 from .copulas.independence import Independence as Independence
+from .copulas.joe import Joe as Joe
+from .copulas.mixture import Mixture as Mixture
 from .copulas.student_t import StudentT as StudentT
+from .copulas.user_generator import Archimedean as Archimedean
 from .data.exchange_rates import load_exchange_rates as load_exchange_rates
+from .data.reading.read import read_series as read_series
 from .data.returns import to_returns as to_returns
 from .dependence.ranks import kendall_tau as kendall_tau
 from .dependence.ranks import pseudo_observations as pseudo_observations
@@ -18,7 +33,17 @@ from .dependence.tails import return_period as return_period
 from .dependence.tails import tail_concentration as tail_concentration
 from .dependence.tails import tail_factor_table as tail_factor_table
 from .margins import EmpiricalMargin as EmpiricalMargin
+from .portfolio.models import EllipticalReturns as EllipticalReturns
+from .portfolio.optimize import efficient_frontier as efficient_frontier
+from .portfolio.optimize import optimize_portfolio as optimize_portfolio
+from .portfolio.problem import Portfolio as Portfolio
+from .risk.allocation import risk_contributions as risk_contributions
+from .risk.backtesting import backtest as backtest
+from .risk.bounds import var_bounds as var_bounds
+from .risk.coherence import check_coherence as check_coherence
+from .risk.measures import entropic_risk as entropic_risk
 from .risk.measures import expected_shortfall as expected_shortfall
 from .risk.measures import value_at_risk as value_at_risk
+from .risk.simulation import simulate_risk as simulate_risk
 
 __version__: str

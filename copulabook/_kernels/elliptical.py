@@ -47,13 +47,6 @@ def radial_terms(x: Array, log_scale: Array, lower: Array, df: float, out: Array
         out[i] = log_radial(out[i], log_scale[i], df)
 
 
-def log_gamma_variates(stream: np.random.Generator, shape: float, count: int) -> Array:
-    """Logarithms of gamma variates; with a small shape the variates themselves underflow."""
-    if shape >= 1:
-        return np.log(stream.standard_gamma(shape, count))
-    return np.log(stream.standard_gamma(shape + 1, count)) - stream.standard_exponential(count) / shape
-
-
 def log_density_constant(df: float, dim: int) -> float:
     """log Γ((df + dim)/2) + (dim − 1) log Γ(df/2) − dim log Γ((df + 1)/2), free of cancellation."""
     # The univariate density at zero holds the ratio Γ((df + 1)/2) / Γ(df/2).

@@ -29,6 +29,41 @@ ERROR_WEIGHTS[::2] -= _clenshaw_curtis(16)[1]
 Integrand = Callable[[Array, np.ndarray], Array]
 
 
+def _adapt(
+    integrand: Integrand, edges: ArrayLike, rtol: float, atol: float, max_panels: int, logs: bool
+) -> tuple[Array, Array, Array]:
+    """The integrals and their errors, in units whose logarithms come third."""
+    ends = np.atleast_2d(np.asarray(edges, dtype=float))
+    count = len(ends)
+    left, right = ends[:, :-1].ravel(), ends[:, 1:].ravel()
+    which = np.repeat(np.arange(count), ends.shape[1] - 1)
+    keep = right > left
+    left, right, which = left[keep], right[keep], which[keep]
+    total, error, used = np.zeros((3, count))
+    unit = np.full(count, -1e300)
+    while len(which):
+        width = right - left
+        nodes = np.minimum(left[:, None] + width[:, None] * NODES, right[:, None])
+        values = integrand(nodes, which[:, None])
+        if logs:
+            before = unit.copy()
+            np.maximum.at(unit, which, values.max(axis=1))
+            total, error = total * np.exp(before - unit), error * np.exp(before - unit)
+            values = np.exp(values - unit[which, None])
+        parts = width * np.einsum("ij,j->i", values, WEIGHTS)
+        errors = width * np.abs(np.einsum("ij,j->i", values, ERROR_WEIGHTS))
+        allowed = atol + rtol * np.abs(total + np.bincount(which, parts, count))
+        used += np.bincount(which, minlength=count)
+        middle = left + width / 2
+        split = (errors > allowed[which] / 4) & (used[which] < max_panels)
+        split &= (left < middle) & (middle < right)
+        total += np.bincount(which[~split], parts[~split], count)
+        error += np.bincount(which[~split], errors[~split], count)
+        left, right = np.r_[left[split], middle[split]], np.r_[middle[split], right[split]]
+        which = np.tile(which[split], 2)
+    return total, error + 4 * EPSILON * np.abs(total), unit
+
+
 def integrate(
     integrand: Integrand, edges: ArrayLike, rtol: float = 1e-11, atol: float = 0.0, max_panels: int = 400
 ) -> tuple[Array, Array]:
@@ -38,27 +73,10 @@ def integrate(
     nodes in each row of ``x``, and in the column ``which`` the integral that the panel belongs to. An
     integral that would pass ``max_panels`` stops there and reports the error that it has.
     """
-    ends = np.atleast_2d(np.asarray(edges, dtype=float))
-    count = len(ends)
-    left, right = ends[:, :-1].ravel(), ends[:, 1:].ravel()
-    which = np.repeat(np.arange(count), ends.shape[1] - 1)
-    keep = right > left
-    left, right, which = left[keep], right[keep], which[keep]
-    total, error, used = np.zeros(count), np.zeros(count), np.zeros(count)
-    while len(which):
-        width = right - left
-        nodes = np.minimum(left[:, None] + width[:, None] * NODES, right[:, None])
-        values = integrand(nodes, which[:, None])
-        parts = width * np.einsum("ij,j->i", values, WEIGHTS)
-        errors = width * np.abs(np.einsum("ij,j->i", values, ERROR_WEIGHTS))
-        allowed = atol + rtol * np.abs(total + np.bincount(which, parts, count))
-        used += np.bincount(which, minlength=count)
-        middle = left + width / 2
-        split = (
-            (errors > allowed[which] / 4) & (used[which] < max_panels) & (left < middle) & (middle < right)
-        )
-        total += np.bincount(which[~split], parts[~split], count)
-        error += np.bincount(which[~split], errors[~split], count)
-        left, right = np.r_[left[split], middle[split]], np.r_[middle[split], right[split]]
-        which = np.tile(which[split], 2)
-    return total, error + 4 * EPSILON * np.abs(total)
+    return _adapt(integrand, edges, rtol, atol, max_panels, logs=False)[:2]
+
+
+def log_integrate(log_integrand: Integrand, edges: ArrayLike, rtol: float = 1e-11) -> tuple[Array, Array]:
+    """Like ``integrate``, from the integrand's logarithm to the integrals' logarithms and relative errors."""
+    total, error, unit = _adapt(log_integrand, edges, rtol, 0.0, 400, logs=True)
+    return unit + np.log(total), error / np.maximum(total, 1e-300)

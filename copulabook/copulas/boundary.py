@@ -15,7 +15,7 @@ from .unit import Unit
 MARGINS = (1e-75, 1e-150, 1e-300)  # log(1/margin) doubles, so even a log-log divergence keeps its pace
 
 
-def _limit(far: Array, near: Array, nearest: Array) -> Array:
+def limit(far: Array, near: Array, nearest: Array) -> Array:
     first, second = near - far, nearest - near
     diverges = (np.abs(second) > 0.9 * np.abs(first)) & (np.abs(second) > 1e-10 * (1 + np.abs(nearest)))
     return np.where(diverges, np.copysign(np.inf, second), nearest)
@@ -27,7 +27,7 @@ def with_limits(function: Callable[[Unit], Array], u: Unit) -> Array:
         return function(u)
     values, rows = function(u.inside(MARGINS[-1])), u.on_edge().any(axis=1)
     far, near = (function(u[rows].inside(margin)) for margin in MARGINS[:2])
-    values[rows] = _limit(far, near, values[rows])
+    values[rows] = limit(far, near, values[rows])
     return values
 
 
@@ -37,6 +37,6 @@ def with_unit_limits(function: Callable[[Unit], Unit], u: Unit) -> Unit:
         return function(u)
     values, rows = function(u.inside(MARGINS[-1])), u.on_edge().any(axis=1)
     far, near = (function(u[rows].inside(margin)).logit() for margin in MARGINS[:2])
-    limit = _limit(far, near, values[rows].logit())
-    values[rows] = Unit.from_logit(limit).where(np.isinf(limit), values[rows])
+    logit = limit(far, near, values[rows].logit())
+    values[rows] = Unit.from_logit(logit).where(np.isinf(logit), values[rows])
     return values

@@ -28,13 +28,18 @@ def corners(axes: np.ndarray, rows: int) -> Iterator[tuple[np.ndarray, Array]]:
         yield at_lower, 1.0 - 2 * (at_lower.sum(axis=1) % 2)
 
 
+def rounding_error(value: Array) -> Array:
+    """A bound for a probability from a closed form that goes through logarithms."""
+    return value * (32 * EPSILON - 16 * EPSILON * np.log(value + 1e-320))
+
+
 def corner_sum(cdf: Callable[[Unit], Array], lower: Unit, upper: Unit) -> tuple[Array, Array]:
     """The volume and its rounding error. ``cdf`` is asked only where every coordinate is above 0."""
-    total, size = np.zeros(len(lower)), np.zeros(len(lower))
+    total, error = np.zeros(len(lower)), np.zeros(len(lower))
     for at_lower, signs in corners(lower.p.any(axis=0), len(lower)):
         points = lower[:, None].where(at_lower, upper[:, None])
         live, values = points.p.all(axis=2), np.zeros(points.shape[:2])
         values[live] = cdf(points[live])
         total += (values * signs).sum(axis=1)
-        size += (values * (8 - 4 * np.log(values + 1e-320))).sum(axis=1)
-    return total, EPSILON * size
+        error += rounding_error(values).sum(axis=1)
+    return total, error

@@ -7,7 +7,8 @@ import numpy as np
 
 from .._checks import as_count
 from .._kernels import student
-from .._kernels.elliptical import correlate, log_density_constant, log_gamma_variates, radial_terms
+from .._kernels.elliptical import correlate, log_density_constant, radial_terms
+from .._kernels.frailties import log_gamma_variates
 from .._kernels.jit import Array
 from . import arguments
 from .base import Copula

@@ -14,7 +14,7 @@ EXPORTED = [getattr(cb, name) for name in cb.__all__]
 FAMILIES = [
     x for x in EXPORTED if isinstance(x, type) and issubclass(x, cb.Copula) and not inspect.isabstract(x)
 ]
-FAMILIES.remove(cb.Copula)
+FAMILIES = [family for family in FAMILIES if family not in (cb.Copula, cb.ArchimedeanFamily)]
 
 
 def _is_declared(family):

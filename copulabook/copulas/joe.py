@@ -1,0 +1,60 @@
+"""The Joe copula."""
+
+from typing import Any
+
+import numpy as np
+
+from .._kernels.frailties import log_gamma_variates, log_geometric_variates
+from .._kernels.jit import Array
+from .._kernels.logs import log_exprel, log_log1p, log_polynomial, log_rate, log_rise, log_triangle
+from .archimedean import ArchimedeanFamily
+from .domains import Interval
+from .unit import Unit
+
+
+class Joe(ArchimedeanFamily):
+    """C(u) = 1 − (1 − Π(1 − (1 − u_i)^θ))^(1/θ), dependent in the upper tail and barely in the lower.
+
+    The generator is −log(1 − (1 − u)^θ), and λ_U = 2 − 2^(1/θ).
+
+    Parameters
+    ----------
+    theta : float
+        At least 1, which is independence.
+    dim : int
+
+    Examples
+    --------
+    >>> import copulabook as cb
+    >>> round(cb.Joe(2).kendall_tau(), 9)  # 2 − π²/6
+    0.355065933
+    """
+
+    @classmethod
+    def domains(cls, dim: int = 2) -> dict[str, Interval]:
+        return {"theta": Interval(1, ends="[)")}
+
+    def phi(self, u: Any) -> Any:
+        return -np.log1p(-((1 - u) ** self.theta))
+
+    def _log_phi(self, u: Unit) -> Array:
+        return log_rate(self.theta * (~u).log())
+
+    def _psi(self, s: Array) -> Unit:
+        return ~Unit.from_log(log_rise(s) / self.theta)
+
+    def _log_slope(self, s: Array, order: int) -> Array:
+        shortfall, odds = (self.theta - 1) / self.theta, -log_exprel(np.exp(s))
+        coefficients = log_triangle(order, lambda n, j: j, lambda n, j: j - 2 + shortfall)
+        return log_rise(s) / self.theta - np.log(self.theta) + odds + log_polynomial(coefficients, odds, s)
+
+    def _has_frailty(self) -> bool:
+        return True
+
+    def _log_frailty(self, stream: np.random.Generator, count: int) -> Array:
+        # Sibuya's law is geometric with a Beta(1/θ, 1 − 1/θ) chance of stopping.
+        stop, go = (log_gamma_variates(stream, x / self.theta, count) for x in (1, self.theta - 1))
+        return log_geometric_variates(stream, log_log1p(stop - go))
+
+    def _tails(self) -> tuple[float, float]:
+        return 0.0, -2 * np.expm1(np.log(2) * (1 - self.theta) / self.theta)
