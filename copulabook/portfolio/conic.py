@@ -1,5 +1,6 @@
 """Risks that depend on mean and covariance alone: quadratic and second-order cone programmes."""
 
+import contextlib
 import math
 from functools import cached_property
 from typing import Any
@@ -11,7 +12,16 @@ from scipy import sparse
 from .._kernels.jit import Array
 from .models import covariance_root
 from .region import Polytope, Region
-from .search import Clock, Solution, Unbounded, breakdown
+from .search import Breakdown, Clock, Solution, Unbounded
+
+# Tolerance, step and regularisation: ask for nearly every digit, and for fewer only where the solver stalls.
+_ATTEMPTS = (
+    (1e-13, 0.99, 1e-10),
+    (1e-12, 0.9, 1e-8),
+    (1e-11, 0.9, 1e-12),
+    (1e-9, 0.8, 1e-8),
+    (1e-7, 0.9, 1e-8),
+)
 
 
 def _sparse(matrix: Array) -> Any:
@@ -31,23 +41,22 @@ def _solve(hessian: Array, cost: Array, polytope: Polytope, cone: Array) -> Arra
     cones += [clarabel.SecondOrderConeT(len(cone))] if len(cone) else []
     values = np.append(polytope.values, np.zeros(len(cone)))
     problem = _sparse(quadratic), cost, _sparse(np.vstack([matrix, -cone])), values, cones
-    # Ask for nearly every digit, and for fewer only where the solver stalls on the way there.
-    for tolerance, step in ((1e-13, 0.99), (1e-11, 0.9), (1e-9, 0.8)):
+    for tolerance, step, regularization in _ATTEMPTS:
         settings = clarabel.DefaultSettings()
         settings.verbose, settings.max_threads, settings.max_step_fraction = False, 1, step
         settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = tolerance
         settings.reduced_tol_gap_abs = settings.reduced_tol_gap_rel = 100 * tolerance
         settings.reduced_tol_feas = 100 * tolerance
-        settings.static_regularization_constant = 1e-10
+        settings.static_regularization_constant = regularization
         solution = clarabel.DefaultSolver(*problem, settings).solve()
         status = str(solution.status).removeprefix("Almost")
         if status == "Solved":
             return np.array(solution.x)
         if status == "PrimalInfeasible":
             return None
-        if status == "DualInfeasible":
+        if status == "DualInfeasible" and cost.any():
             raise Unbounded(np.array(solution.x[: len(hessian)]))
-    raise breakdown("Clarabel", status)
+    raise Breakdown("Clarabel", status)
 
 
 class Variance:
@@ -58,17 +67,20 @@ class Variance:
 
     def minimize(self, region: Region) -> Solution | None:
         polytope = region.polytope()
-        size, best, unit = polytope.matrix.shape[1], None, 1.0
-        for _ in range(2):
-            x = _solve(self.cov / unit, np.zeros(size), polytope, np.zeros((0, size)))
-            if x is None:
-                break
-            weights = x[: len(self.cov)]
-            best = Solution(weights, max(float(weights @ self.cov @ weights), 0.0))
-            if best.value > 1e-4:
-                break
-            unit = max(best.value, 1e-7)  # the tolerances are absolute, so a small minimum needs a small unit
+        best = self._attempt(polytope, 1.0)
+        if best is not None and 1e-18 < best.value < 1e-4:
+            # The tolerances are absolute, so a small minimum gains digits in a smaller unit, if that solves.
+            with contextlib.suppress(Breakdown):
+                best = self._attempt(polytope, max(best.value, 1e-7)) or best
         return best
+
+    def _attempt(self, polytope: Polytope, unit: float) -> Solution | None:
+        size = polytope.matrix.shape[1]
+        x = _solve(self.cov / unit, np.zeros(size), polytope, np.zeros((0, size)))
+        if x is None:
+            return None
+        weights = x[: len(self.cov)]
+        return Solution(weights, max(float(weights @ self.cov @ weights), 0.0))
 
     @cached_property
     def whitening(self) -> tuple[Array, float]:
@@ -102,10 +114,45 @@ class MeanDeviation:
         cost, cone = np.zeros(size), np.zeros((d + 1, size))
         cost[:d], cost[-1] = -self.mean, 1.0
         cone[0, -1], cone[1:, :d] = 1.0, self.factor * self.root
-        x = _solve(np.zeros((d, d)), cost, polytope, cone)
+        try:
+            x = _solve(np.zeros((d, d)), cost, polytope, cone)
+        except Breakdown:  # which may be the solver chasing an arbitrage that it has not recognised
+            trade = (
+                None
+                if region.is_gross
+                else _solve(np.zeros((d, d)), cost, region.directions().polytope(), cone)
+            )
+            if trade is not None and cost @ trade < -1e-6:
+                raise Unbounded(trade[:d]) from None
+            raise
         if x is None:
             return None
-        return Solution(x[:d], float(self.factor * np.linalg.norm(self.root @ x[:d]) - self.mean @ x[:d]))
+        weights = x[:d]
+        with contextlib.suppress(Breakdown, Unbounded):
+            weights = self._polish(weights, polytope)
+        return Solution(
+            weights, float(self.factor * np.linalg.norm(self.root @ weights) - self.mean @ weights)
+        )
+
+    def _polish(self, weights: Array, polytope: Polytope) -> Array:
+        """Regain the digits that a cone programme loses, from quadratic ones.
+
+        The minimum also minimises k w'Σw / 2s − μ'w if s is its own standard deviation: a root to find in s.
+        """
+        size = polytope.matrix.shape[1]
+        cost, no_cone = np.append(-self.mean, np.zeros(size - len(weights))), np.zeros((0, size))
+        s, slope, last = float(np.linalg.norm(self.root @ weights)), -1.0, None
+        for _ in range(8):
+            x = _solve(self.factor / s * self.variance.cov, cost, polytope, no_cone) if s > 1e-7 else None
+            if x is None:
+                break
+            miss = float(np.linalg.norm(self.root @ x[: len(weights)])) - s
+            if abs(miss) <= 1e-10 * s:
+                return x[: len(weights)]
+            if last is not None:
+                slope = min((miss - last[1]) / (s - last[0]), -1e-6)
+            last, s = (s, miss), s - miss / slope
+        return weights
 
     def floors(self, signs: Array, region: Region, goal: float, clock: Clock) -> Array:
         """The least risk on each plane signs'w = 1: the largest t with ‖W'(μ + t signs)‖ ≤ k."""

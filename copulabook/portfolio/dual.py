@@ -13,7 +13,7 @@ import numpy as np
 
 from .._kernels.jit import Array
 from .region import Region
-from .search import Unbounded, breakdown
+from .search import Breakdown, Unbounded
 
 TOLERANCE = 1e-9
 _Status = highspy.HighsModelStatus
@@ -93,4 +93,4 @@ class DualProgramme:
                 return None
             if status == _Status.kInfeasible:
                 raise Unbounded
-        raise breakdown("HiGHS", self.highs.modelStatusToString(status))
+        raise Breakdown("HiGHS", self.highs.modelStatusToString(status))

@@ -26,7 +26,7 @@ def as_region(constraint: Any, bounds: Any, assets: Sequence[Hashable]) -> Regio
     d, refusal = len(assets), f"no portfolio meets bounds and constraint={constraint!r}"
     if constraint == "long-only":
         if upper.min() < 0:
-            raise ValueError(f"{refusal}: asset {assets[upper.argmin()]!r} is capped at {upper.min():g}")
+            raise ValueError(f"{refusal}: asset {assets[int(upper.argmin())]!r} is capped at {upper.min():g}")
         lower = np.maximum(lower, 0.0)
     if constraint.startswith("gross"):
         least, most = np.abs(np.clip(0.0, lower, upper)).sum(), np.maximum(-lower, upper).sum()
@@ -97,6 +97,7 @@ class Reach:
 
     def aim(self, target: float, clock: Clock) -> Region:
         """The part of the region whose expected return is the target."""
+        clock = clock.part(0.5)
         low, high = self.limits(clock)
         slack = _SLACK * self.unit + self.noise
         if not low - slack <= target <= high + slack and (self.region.is_convex or not clock.expired()):
@@ -109,9 +110,12 @@ class Reach:
         low, high = self.limits(clock)
         digits = 6 if min(abs(target - low), abs(target - high)) > 1e-5 * abs(target) else 15
         hole = ", but not all of those between, since Σ|w| = 1 is not convex" if low < target < high else ""
+        known = (
+            "" if self.region.is_convex or not clock.expired() else ", as far as time_limit allowed a search"
+        )
         return Unreachable(
             f"target_return={target!r} cannot be reached: with constraint={self.region.constraint!r} and "
-            f"these bounds, expected returns range from {low:.{digits}g} to {high:.{digits}g}{hole}"
+            f"these bounds, expected returns range from {low:.{digits}g} to {high:.{digits}g}{known}{hole}"
         )
 
 

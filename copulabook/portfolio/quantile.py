@@ -56,7 +56,8 @@ class _Search:
         """Slide down from the best portfolio, and then from others near it, until that stops paying."""
         rng, failures, d = np.random.default_rng(0), 0, len(self.best.weights)
         self.slide(self.best.weights, self.face(self.best.weights), self.spare // 2)
-        while failures < min(PATIENCE * d, self.spare * d) and not self.clock.expired(0.7):
+        clock = self.clock.part(0.8)
+        while failures < min(PATIENCE, self.spare) * d and not clock.expired():
             goal, weights = self.goal, self.best.weights
             noise = rng.standard_normal(d) * rng.uniform(0.1, 1.0) * (np.abs(weights).mean() or 1 / d)
             width = int((self.spare + 1) ** rng.uniform()) // 2
@@ -65,7 +66,7 @@ class _Search:
 
     def lower_bound(self) -> float:
         """Deal the scenarios into spare + 1 hands. In one hand none is ignored, which bounds the VaR."""
-        region, hands = self.region, self.spare + 1
+        region, hands, clock = self.region, self.spare + 1, self.clock.part(0.5)
         order = np.argsort(self.returns @ self.best.weights)
         shorts = 0.0 if region.is_gross else -np.minimum(region.lower, 0.0).sum()
         crude = -math.inf
@@ -79,7 +80,7 @@ class _Search:
             except Unbounded:
                 return crude
             bound = min(bound, crude if found is None else found.value)
-            if bound <= crude or self.clock.expired(0.5):
+            if bound <= crude or clock.expired():
                 return crude
         return bound
 

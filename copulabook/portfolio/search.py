@@ -1,5 +1,6 @@
 """What the solvers share: their answer, their failures, and the clock of a search."""
 
+import copy
 import math
 import time
 from collections.abc import Iterator
@@ -36,27 +37,34 @@ class Unbounded(Exception):
         self.trade = trade
 
 
-def breakdown(solver: str, status: object) -> ValueError:
-    """The error for a solver that neither found a portfolio nor showed that there is none."""
-    return ValueError(
-        "the problem is too ill-conditioned to solve: look in returns for assets that nearly copy each other "
-        f"or differ in scale by many powers of ten, and limit the weights with bounds ({solver}: {status})"
-    )
+class Breakdown(ValueError):
+    """A solver neither found a portfolio nor showed that there is none."""
+
+    def __str__(self) -> str:
+        solver, status = self.args
+        return (
+            "the problem is too ill-conditioned to solve: look in returns for assets that nearly copy each "
+            f"other or differ in scale by powers of ten, and set bounds ({solver}: {status})"
+        )
 
 
 class Clock:
     """A time limit, with a bar that shows how much of it has gone."""
 
     def __init__(self, limit: float, bar: Any) -> None:
-        self.limit, self._bar, self._start, self._shown = limit, bar, time.monotonic(), 0
+        self._limit, self._bar, self._start = limit, bar, time.monotonic()
 
-    def expired(self, share: float = 1.0) -> bool:
-        """Whether this share of the time is used up."""
+    def part(self, share: float) -> "Clock":
+        """A clock that runs out after this share of the time that is left."""
+        part, elapsed = copy.copy(self), time.monotonic() - self._start
+        part._limit = elapsed + share * (self._limit - elapsed)
+        return part
+
+    def expired(self) -> bool:
         elapsed = time.monotonic() - self._start
-        if int(elapsed) > self._shown:
-            self._bar.update(int(elapsed) - self._shown)
-            self._shown = int(elapsed)
-        return elapsed >= share * self.limit
+        if int(elapsed) > self._bar.n:
+            self._bar.update(int(elapsed) - self._bar.n)
+        return elapsed >= self._limit
 
 
 @contextmanager

@@ -67,6 +67,12 @@ def least_shortfall(returns: Array, size: float, region: Region, guess: Array) -
     return None if weights is None else Solution(weights, tail_mean(-(returns @ weights), size))
 
 
+def _logistic(x: Array) -> Array:
+    """1 / (1 + exp(−x)), in place."""
+    np.exp(np.negative(np.clip(x, -300, 300, out=x), out=x), out=x)
+    return np.reciprocal(np.add(x, 1, out=x), out=x)
+
+
 class Shortfall:
     """The mean of the ``size`` largest losses."""
 
@@ -122,7 +128,7 @@ class Shortfall:
         z, multiplier = np.zeros((len(signs), d + 1)), np.zeros(len(signs))
         z[:, -1] = math.log(size / (n - size))
         for _ in range(NEWTON_STEPS):
-            p = 0.5 + 0.5 * np.tanh((z / 2) @ features.T)
+            p = _logistic(z @ features.T)
             moments = p @ features
             # Bring Σp to size by mixing p with all zeros or all ones.
             mass = moments[:, -1:]
