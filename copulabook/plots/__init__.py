@@ -1,5 +1,8 @@
-"""Pictures of copulas and of data. Each function draws on ``ax`` if given one, and returns what it drew on."""
+"""Pictures of copulas and of data. Each draws on ``ax`` if given one, and returns what it drew on."""
 
+from .clouds import pairs, scatter
+from .concentration import tail_concentration
+from .fields import contour, surface
 from .style import COLORS, use_style
 
-__all__ = ["COLORS", "use_style"]
+__all__ = ["COLORS", "contour", "pairs", "scatter", "surface", "tail_concentration", "use_style"]
