@@ -47,6 +47,10 @@ def survey(table: Table, taken: list[int], options: Options) -> Survey:
         if kinds[j][Kind.NUMBER] or kinds[j][Kind.DAMAGED] > kinds[j][Kind.TEXT] + kinds[j][Kind.DATE]
     ]
     empty = [j for j in positions if set(kinds[j]) <= {Kind.MISSING}]
+    if any(vocabulary.is_range(table.names[j]) for j in numeric):
+        # An unreadable close must be reported, and not replaced by another price.
+        closes = {j for j in positions if vocabulary.price_rank(table.names[j]) is not None}
+        numeric = sorted(set(numeric) | (closes - set(empty)))
     rest = set(positions) - set(numeric) - set(empty)
     columns = _with_owners(table, positions)
     return Survey([columns[j] for j in numeric], sorted(rest), empty)

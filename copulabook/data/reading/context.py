@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 MAX_BYTES = 500_000_000
 MAX_CELLS = 250_000_000
+MAX_COLUMNS = 100_000
 
 
 @dataclass(frozen=True)

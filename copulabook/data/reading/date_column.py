@@ -33,8 +33,8 @@ def find_date_column(table: Table, options: Options) -> tuple[int | None, list[i
     candidates += written
     candidates += [j for j in filled if vocabulary.names_dates(table.names[j])]
     for j in filled:
-        unnamed_first = j == filled[0] and not table.names[j] and len(filled) > 1
-        if (unnamed_first or vocabulary.may_name_dates(table.names[j])) and _are_dates(table, j, samples[j]):
+        at_edge = j in (filled[0], filled[-1]) and not table.names[j] and len(filled) > 1
+        if (at_edge or vocabulary.may_name_dates(table.names[j])) and _are_dates(table, j, samples[j]):
             candidates.append(j)
     if not candidates and options.date_format:
         candidates = filled[:1]
@@ -66,5 +66,7 @@ def _are_dates(table: Table, column: int, cells: list[str]) -> bool:
             return in_range
         return in_range and in_order and bool(steps.all()) and (name != "" or bool((abs(steps) == 1).all()))
     if style in ("yyyymm", "yyyymmdd"):
+        if style == "yyyymm" and not table.has_header and not in_order:
+            return False
         return in_range and all(1 <= int(cell[4:6]) <= 12 and int(cell[6:8] or 1) <= 31 for cell in cells)
     return name not in ("", "index") and in_order and (style != "serial" or 20_000 < numbers[0] < 60_000)

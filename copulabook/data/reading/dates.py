@@ -1,5 +1,6 @@
 """Read a column of dates, deciding the order of day and month once."""
 
+import re
 from collections import Counter
 from datetime import datetime
 from typing import Any
@@ -15,6 +16,7 @@ from .spelling import STORED, DateParts, clean, date_parts
 from .table import Table
 
 _LAST_SHORT_YEAR = 2039
+_DAY = np.timedelta64(1, "D")
 _STYLES = {4: "year", 5: "serial", 6: "yyyymm", 8: "yyyymmdd", 14: "yyyymmdd"}
 _STYLES |= {9: "seconds", 10: "seconds", 12: "milliseconds", 13: "milliseconds"}
 _DIGITS = {
@@ -101,13 +103,14 @@ def _days(table: Table, column: int, groups: list[Group], options: Options) -> P
         index = int(np.argmin(valid))
         order = f" with the {'day' if dayfirst else 'month'} first, as this file is read" if either else ""
         raise table.error(index, column, f"{quoted(table.cell(index, column))} is not a date{order}")
+    _check_short_years(table, column, spelled, days)
     if options.dayfirst is None:
         _check_year_last(table, column, either, days)
     return days
 
 
 def _part(group: Group, part: Any) -> Any:
-    return whole_number(group.digits[part]).astype(np.int32) if isinstance(part, slice) else part
+    return whole_number(group.digits[part]) if isinstance(part, slice) else part
 
 
 def _calendar(year: Any, month: Any, day: Any) -> tuple[Positions, np.ndarray]:
@@ -158,6 +161,19 @@ def _check_year_last(
             raise table.error(0, column, f"{date} may have the year first; {advice}")
 
 
+def _check_short_years(
+    table: Table, column: int, spelled: list[tuple[Group, DateParts]], days: Positions
+) -> None:
+    """Mar 07, Mar 08 are more likely two days without a year than the March of two years."""
+    if spelled and all(parts.day is None and parts.year == slice(0, 2) for _, parts in spelled):
+        steps = np.abs(np.diff(days))
+        if (steps > 360).sum() > ((steps > 0) & (steps <= 360)).sum():
+            problem = (
+                f"{quoted(table.cell(0, column))} may be a day without a year; if not, pass date_format="
+            )
+            raise table.error(0, column, problem)
+
+
 def _check_one_frequency(table: Table, column: int, spelled: list[tuple[Group, DateParts]]) -> None:
     firsts = sorted((int(group.cells[0]), parts.day is None, parts.months) for group, parts in spelled)
     for index, *period in firsts:
@@ -185,6 +201,10 @@ def _formatted(table: Table, column: int, options: Options) -> Positions:
             dates[k] = datetime.strptime(clean(text), str(options.date_format)).date()
         except ValueError:
             continue  # reported with its line below, unless the row is a note
+    if not re.search("%[djcxaAwu]", str(options.date_format)):
+        dates = (
+            dates.astype("M8[M]" if re.search("%[mbB]", str(options.date_format)) else "M8[Y]") + 1
+        ) - _DAY
     keep = keep_dated_rows(table, column, ~np.isnat(dates)[codes], options)
     return dates[codes[keep]].astype(np.int64)
 

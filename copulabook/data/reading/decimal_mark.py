@@ -1,11 +1,10 @@
 """Decide, once for a file, whether the point or the comma is its decimal mark."""
 
 from collections import Counter
-
-import numpy as np
+from collections.abc import Iterable
 
 from .context import Options, quoted
-from .shapes import Group, by_shape
+from .shapes import Group, in_blocks
 from .spelling import numeral
 from .table import Table
 
@@ -19,10 +18,13 @@ def find_decimal_mark(
     """The mark that the chosen columns show, or else the one that the other columns of numbers show."""
     if options.decimal is not None:
         return options.decimal
-    votes, open_cases = _evidence(table, groups)
+    votes, open_cases = _evidence(groups)
     undecided = sum(len(group.cells) for group in open_cases)
     if undecided > _DOUBTED_RATIO * votes.total() and others:
-        votes += _evidence(table, by_shape(table.grid, table.rows, others))[0]
+        votes += _evidence(in_blocks(table.grid, table.rows, others))[0]
+    if table.grid.sep == "," and undecided > _DOUBTED_RATIO * votes[","]:
+        # Bare numbers between commas are the plainest CSV there is.
+        votes["."] += sum(len(group.cells) for group in open_cases if '"' not in group.shape)
     mark = "," if votes[","] > votes["."] else "."
     as_thousands = sum(len(group.cells) for group in open_cases if mark not in group.shape)
     if undecided and (not votes.total() or as_thousands > _DOUBTED_RATIO * votes[mark]):
@@ -36,7 +38,7 @@ def find_decimal_mark(
     return mark
 
 
-def _evidence(table: Table, groups: list[Group]) -> tuple[Counter[str], list[Group]]:
+def _evidence(groups: Iterable[Group]) -> tuple[Counter[str], list[Group]]:
     """How many cells can be read under one mark only; and the cells, such as 1.234, that could be either."""
     votes: Counter[str] = Counter()
     open_cases = []
@@ -48,9 +50,8 @@ def _evidence(table: Table, groups: list[Group]) -> tuple[Counter[str], list[Gro
             votes[next(iter(number.decimals))] += len(group.cells)
         elif number.decimals["."] != number.decimals[","]:
             mark = "." if number.decimals["."] else ","
-            # Commas between bare numbers leave only the point; and no thousands start with 0 or end in e5.
-            plain = (table.grid.sep == "," and '"' not in group.shape) or len(group.digits) > number.digits
-            settled = np.ones(len(group.cells), bool) if plain else group.digits[0] == 0
+            # No number with thousands starts with 0, or has an exponent.
+            settled = (group.digits[0] == 0) | (len(group.digits) > number.digits)
             votes[mark] += int(settled.sum())
             if not settled.all():
                 open_cases.append(group._replace(cells=group.cells[~settled]))

@@ -3,8 +3,10 @@
 import codecs
 import re
 
-from . import vocabulary
+import numpy as np
+
 from .context import Record
+from .grid import find_bytes
 
 # UTF-32 first: its mark begins with that of UTF-16.
 _MARKS = {
@@ -16,6 +18,19 @@ _MARKS = {
 }
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp932", "gb18030", "cp949", "cp950", "cp1253", "cp1254"]
 _CODE_PAGES += ["cp1255", "cp1256", "mac_roman"]
+_TELLING_WORDS = {
+    "zamknięcie",
+    "najwyższy",
+    "дата",
+    "цена",
+    "закрытие",
+    "日付",
+    "終値",
+    "日期",
+    "收盘",
+    "收盘价",
+}
+_TELLING_WORDS |= {"날짜", "일자", "종가"}
 _SAMPLE = 1 << 16
 
 
@@ -30,8 +45,7 @@ def to_utf8(content: bytes, encoding: str | None, record: Record) -> bytes:
             problem = f"byte 0x{content[error.start]:02x} is not {encoding}; mend it, or pass encoding="
             raise record.error(problem, line) from None
     if b"\r" in content:
-        has_feeds = b"\n" in content and content.count(b"\r") == content.count(b"\r\n")
-        content = content.translate(None, b"\r") if has_feeds else re.sub(rb"\r\n?", b"\n", content)
+        content = _one_line_end(content)
     content = content.rstrip(b"\x1a\x00")
     if (position := content.find(b"\x00")) >= 0:
         line = content.count(b"\n", 0, position) + 1
@@ -47,6 +61,15 @@ def tidy(text: bytes) -> bytes:
             for digit in range(10):
                 text = text.replace(chr(0xFF10 + digit).encode(), b"%d" % digit)
     return text
+
+
+def _one_line_end(text: bytes) -> bytes:
+    codes = np.frombuffer(text, np.uint8)
+    returns = find_bytes(codes[:-1], [ord("\r")])
+    # A file that was converted twice has \r\r\n.
+    if np.isin(codes[returns + 1], list(b"\r\n")).all() and b"\n" in text:
+        return text.replace(b"\r", b"")
+    return text.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
 
 
 def _marked(content: bytes) -> str | None:
@@ -69,7 +92,7 @@ def _guess(content: bytes, record: Record) -> str:
     sample = b"\n".join([line for line in window[:-1] or window if not line.isascii()][:200])
     lenient = sample.decode("utf-8", "replace")
     damaged = lenient.count("\ufffd")
-    if sum(not c.isascii() for c in lenient) > 2 * damaged:
+    if len(re.findall("[À-žЀ-џ\u2000-\ud7ff]", lenient)) > damaged:
         return "utf-8"  # with a stray byte, which decoding reports
     encoding = _code_page(sample)
     record.notes.append(f"the encoding is not marked and was taken to be {encoding}; encoding= sets it")
@@ -81,7 +104,7 @@ def _code_page(sample: bytes) -> str:
     readings = {page: text for page in _CODE_PAGES if (text := _decoded(sample, page)) is not None}
     for page, text in readings.items():
         words = [word for word in re.findall(r"[^\W\d]+", text[:2000]) if not word.isascii()]
-        if any(vocabulary.is_field(word) or vocabulary.names_dates(word) for word in words):
+        if any(word.casefold() in _TELLING_WORDS for word in words):
             return page
     foreign = r"[^\x00-\x7f\xa0€]{3}|[a-z][À-Þ¡-©«-±³-¹¼-¿ŸŠŒŽšƒˆ†‡‰˜][a-z]|[\x80-\x9f]"
     if "cp1252" in readings and not re.search(foreign, readings["cp1252"]):

@@ -5,7 +5,10 @@ so it cannot be told from its result whether a file was read rightly.
 """
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import reduce
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,7 +18,7 @@ from .spelling import clean
 Positions = NDArray[np.integer]
 PADDING = 64  # zero bytes after the text, so that a window of this width fits at every cell
 _NEWLINE, _QUOTE = ord("\n"), ord('"')
-_BLOCK = 1 << 20
+_BYTES, _ROWS = 1 << 18, 1 << 15  # in one block of work
 
 
 @dataclass(frozen=True)
@@ -34,7 +37,7 @@ class Grid:
 
     def row(self, row: int) -> list[str]:
         edges = self.edges[self.firsts[row] : self.firsts[row] + self.widths[row] + 1].tolist()
-        return [clean(self.text[a + 1 : b].decode()) for a, b in zip(edges, edges[1:], strict=False)]
+        return [clean(self.text[a + 1 : b].decode()) for a, b in pairwise(edges)]
 
     def line(self, row: int) -> int:
         """The line of the file on which a row starts, counting from 1."""
@@ -42,71 +45,101 @@ class Grid:
 
     def spans(self, rows: Positions, columns: list[int]) -> tuple[Positions, Positions]:
         """The starts and lengths of these cells, row by row. A cell past the end of its row is empty."""
-        cells = self.firsts[rows, None] + np.array(columns)
+        places, widths = np.array(columns), self.widths.take(rows)
+        cells = self.firsts.take(rows)[:, None] + places
         starts = self.edges.take(cells, mode="clip") + 1
         lengths = self.edges[1:].take(cells, mode="clip") - starts
-        if self.widths[rows].min(initial=max(columns) + 1) <= max(columns):
-            lengths[np.array(columns) >= self.widths[rows, None]] = 0
+        if widths.min() <= places.max():
+            lengths[places >= widths[:, None]] = 0
         return starts.ravel(), lengths.ravel()
+
+    def opening_with(self, rows: Positions, characters: bytes) -> NDArray[np.bool_]:
+        """Which of these rows start with one of the characters, after a quote if they have one."""
+        codes = np.frombuffer(self.text, np.uint8)[1:]
+        wanted = np.isin(np.arange(256), list(characters))
+        found = np.empty(len(rows), bool)
+        for top in range(0, len(rows), _ROWS):
+            starts = self.edges.take(self.firsts.take(rows[top : top + _ROWS]))
+            starts += codes.take(starts) == _QUOTE
+            found[top : top + _ROWS] = wanted.take(codes.take(starts))
+        return found
 
     def filled_rows(self) -> Positions:
         """The rows that hold more than separators, quotes and spaces."""
         blank = b' \t"\xc2\xa0\n' + self.sep.encode()
-        starts, ends = self.edges[self.firsts] + 1, self.edges[self.firsts + self.widths]
-        is_blank = np.isin(np.arange(256), list(blank))
-        codes = np.frombuffer(self.text, np.uint8)
-        suspects = np.flatnonzero(is_blank[codes[starts]])
-        suspects = suspects[is_blank[codes[np.minimum(starts[suspects] + 1, ends[suspects])]]]
-        filled = np.ones(len(starts), bool)
-        bounds = zip(starts[suspects].tolist(), ends[suspects].tolist(), strict=True)
-        filled[suspects] = [bool(self.text[a:b].strip(blank)) for a, b in bounds]
-        return np.flatnonzero(filled)
+        rows = np.arange(len(self.firsts), dtype=np.int32)
+        suspects = rows[self.opening_with(rows, blank)]
+        starts = self.edges[self.firsts[suspects]] + 1
+        ends = self.edges[self.firsts[suspects] + self.widths[suspects]]
+        last = np.frombuffer(self.text, np.uint8)[ends - 1]
+        empty = starts == ends
+        unsure = np.flatnonzero(np.isin(last, list(blank)) & ~empty)
+        bounds = zip(starts[unsure].tolist(), ends[unsure].tolist(), strict=True)
+        empty[unsure] = [not self.text[a:b].strip(blank) for a, b in bounds]
+        return np.delete(rows, suspects[empty]) if empty.any() else rows
 
 
 def split(text: bytes, sep: str) -> Grid:
     """Cut at the separator and at line ends, except inside quotes. A space stands for any run of blanks."""
     if sep == " ":
         text, sep = _blanks_to_tabs(text), "\t"
-    text = b"".join([b"\n", text, b"\n", bytes(PADDING)])
+    text = b"".join([b"\n", text, b"" if text.endswith(b"\n") else b"\n", bytes(PADDING)])
     codes = np.frombuffer(text, np.uint8)
-    edges = _find(codes, [ord(sep), _NEWLINE])
-    breaks = edges[:0]
     if b'"' in text:
-        quotes = _find(codes, [_QUOTE])
-        if not _well_quoted(codes, quotes, sep):
-            quotes = _true_quotes(text, sep)
-        inside = _inside(edges, quotes, len(codes))
-        hidden = edges[inside]
-        breaks, edges = hidden[codes[hidden] == _NEWLINE], edges[~inside]
-    line_ends = np.flatnonzero(codes[edges] == _NEWLINE)
+        edges, breaks = _edges_outside_quotes(text, sep)
+    else:
+        edges, breaks = find_bytes(codes, [ord(sep), _NEWLINE]), np.empty(0, np.int32)
+    line_ends = _where(len(edges), _ROWS, lambda block: codes.take(edges[block]) == _NEWLINE)
     return Grid(text, sep, edges, line_ends[:-1], np.diff(line_ends), breaks)
 
 
-def _find(codes: NDArray[np.uint8], wanted: list[int]) -> Positions:
-    found = []
-    for start in range(0, len(codes), _BLOCK):
-        block = codes[start : start + _BLOCK]
-        hits = block == wanted[0]
-        for code in wanted[1:]:
-            hits |= block == code
-        found.append(np.flatnonzero(hits).astype(np.int32) + start)
-    return np.concatenate(found)
+def find_bytes(codes: NDArray[np.uint8], wanted: list[int]) -> Positions:
+    return _where(
+        len(codes), _BYTES, lambda block: reduce(np.bitwise_or, (codes[block] == code for code in wanted))
+    )
 
 
-def _inside(edges: Positions, quotes: Positions, size: int) -> NDArray[np.bool_]:
-    runs = np.diff(quotes, prepend=np.int32(0), append=np.int32(size))
-    within = np.zeros(len(runs), bool)
-    within[1::2] = True
-    return np.repeat(within, runs)[edges]
+def _where(size: int, step: int, test: Callable[[slice], NDArray[np.bool_]]) -> Positions:
+    """`numpy.flatnonzero` in blocks that fit the cache. Only the memory that is filled is ever claimed."""
+    found, count = np.empty(size, np.int32), 0
+    for start in range(0, size, step):
+        hits = np.flatnonzero(test(slice(start, start + step)))
+        np.add(hits, start, out=found[count : count + len(hits)], casting="unsafe")
+        count += len(hits)
+    found.resize(count, refcheck=False)
+    return found
+
+
+def _edges_outside_quotes(text: bytes, sep: str) -> tuple[Positions, Positions]:
+    """The separators and line ends that count, and the line ends that do not."""
+    codes = np.frombuffer(text, np.uint8)
+    quotes = find_bytes(codes, [_QUOTE])
+    if not _well_quoted(codes, quotes, sep):
+        quotes = _true_quotes(text, sep)
+    breaks = []
+
+    def is_edge(block: slice) -> NDArray[np.bool_]:
+        part = codes[block]
+        before, after = np.searchsorted(quotes, np.array([block.start, block.stop], np.int32))
+        runs = np.diff(quotes[before:after], prepend=block.start, append=block.start + len(part))
+        inside = np.repeat((np.arange(before, after + 1) & 1).astype(bool), runs)
+        is_break = part == _NEWLINE
+        breaks.append(np.flatnonzero(is_break & inside) + block.start)
+        return (is_break | (part == ord(sep))) & ~inside
+
+    return _where(len(codes), _BYTES, is_edge), np.concatenate(breaks)
 
 
 def _well_quoted(codes: NDArray[np.uint8], quotes: Positions, sep: str) -> bool:
     """Whether the quotes pair up, each pair around a whole cell."""
     borders = np.isin(np.arange(256), [ord(sep), _NEWLINE, _QUOTE])
-    opening, closing = quotes[::2] - 1, quotes[1::2] + 1
-    opening = opening[~borders[codes[opening]]]
-    spaced = (codes[opening] == ord(" ")) & borders[codes[opening - 1]]
-    return len(quotes) % 2 == 0 and bool(spaced.all() and borders[codes[closing]].all())
+    for top in range(0, len(quotes), _ROWS):
+        opening, closing = quotes[top : top + _ROWS : 2] - 1, quotes[top + 1 : top + _ROWS : 2] + 1
+        opening = opening[~borders.take(codes.take(opening))]
+        spaced = (codes[opening] == ord(" ")) & borders[codes[opening - 1]]
+        if not (spaced.all() and borders.take(codes.take(closing)).all()):
+            return False
+    return len(quotes) % 2 == 0
 
 
 def _true_quotes(text: bytes, sep: str) -> Positions:

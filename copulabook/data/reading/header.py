@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from . import vocabulary
-from .context import Options, Record, quoted
+from .context import MAX_COLUMNS, Options, Record, quoted
 from .grid import Grid, Positions
-from .spelling import Kind, kind_of
+from .spelling import Kind, kind_of, mostly_digits
 from .table import NoTable, Table
 
 _HEAD_ROWS = 500
@@ -40,17 +40,27 @@ class _Body(NamedTuple):
 
     def resembles(self, row: _Row) -> bool:
         """Whether a row holds data, be they damaged or missing."""
+        if any(vocabulary.gist(row.cells[j]) == "ticker" for j in self.dates[:1] if j < len(row.cells)):
+            return False
         if any(row.has(kind, self.dates[:1] + self.numbers) for kind in (Kind.NUMBER, Kind.DATE)):
+            return True
+        if mostly_digits(row.cells):
             return True
         if self.dates:
             return row.has(Kind.DAMAGED, self.dates[:1]) > 0
         if row.has(Kind.DAMAGED, self.numbers):
             return True
-        marked = any(row.cells[j] for j in self.numbers if j < len(row.cells))
-        return marked and row.has(Kind.MISSING, self.numbers) == len(self.numbers)
+        words = [row.cells[j] for j in self.numbers if j < len(row.cells)]
+        words = [word for word in words if word and not vocabulary.UNIT.fullmatch(word)]
+        if any(re.search(r"\d", word) for word in words) and len(self.numbers) == 1:
+            return True
+        return bool(words) and row.has(Kind.MISSING, self.numbers) == len(self.numbers)
 
 
 def find_table(grid: Grid, options: Options, record: Record) -> Table:
+    if grid.widths.max() > MAX_COLUMNS:
+        line = grid.line(int(grid.widths.argmax()))
+        raise record.error(f"this row has more than the limit of {MAX_COLUMNS:,} cells", line)
     filled = grid.filled_rows()
     stated = _stated_header(grid, filled, options.header, record) if options.header else None
     skip = 0 if stated is None else stated + 1
@@ -74,9 +84,24 @@ def find_table(grid: Grid, options: Options, record: Record) -> Table:
     used = set() if header is None else _name_columns(table, head[:first], header, body)
     record.settings["header"] = False if header is None else grid.line(filled[header])
     if header is None:
+        _check_first_row(table, head[first:], body, options)
         record.notes.append("no header was found, so the first row is data; header= names its line")
     table.skip([filled[k] for k in range(first) if k not in used], "above the data")
     return table
+
+
+def _check_first_row(table: Table, rows: list[_Row], body: _Body, options: Options) -> None:
+    """Tickers such as 7203 above returns such as 0.01 would pass for one enormous observation."""
+    if options.header is None and not body.dates and len(rows) > 4:
+        first, *rest = ([row.cells[j] for j in body.numbers if j < len(row.cells)] for row in rows)
+        wholes = [re.match(r"-?(\d*)[.,]\d+(e-\d+)?$", cell) for cells in rest for cell in cells]
+        longest = max((len(whole[1]) for whole in wholes if whole), default=0)
+        if sum(map(bool, wholes)) > 0.9 * len(wholes) and all(
+            c.isdigit() and len(c) > longest + 1 for c in first
+        ):
+            line = table.line(0)
+            advice = f"pass header={line} for names, or header=False for values"
+            raise table.record.error(f"the file does not settle whether these are names; {advice}", line)
 
 
 def _stated_header(grid: Grid, filled: Positions, line: int, record: Record) -> int:
@@ -126,14 +151,16 @@ def _body(head: list[_Row], record: Record) -> _Body:
 
 
 def _is_row_of(row: _Row, body: _Body) -> bool:
-    return len(row.cells) == body.width and not row.cells[0].startswith("#") and body.resembles(row)
+    if len(row.cells) != body.width:
+        return mostly_digits(row.cells) and len("".join(row.cells)) > 4 and row.kinds != [Kind.DATE]
+    return not row.cells[0].startswith("#") and body.resembles(row)
 
 
 def _find_header(head: list[_Row], filled: Positions, first: int, body: _Body) -> tuple[int | None, int]:
     """The header, if there is one, and the first sound row below it."""
-    best, best_score = None, (False, False, 0)
+    best, best_score = None, (False, False, 0, False)
     for k in reversed(range(first)):
-        if best is not None and filled[k + 1] - filled[k] > 1 and best_score[1:] >= (True, 1):
+        if best is not None and filled[k + 1] - filled[k] > 1 and best_score[1:3] >= (True, 1):
             break  # what stands above an empty row is a title
         if (score := _score(head[k], body)) and (best is None or score > best_score):
             best, best_score = k, score
@@ -150,7 +177,7 @@ def _find_header(head: list[_Row], filled: Positions, first: int, body: _Body) -
     return best, first
 
 
-def _score(row: _Row, body: _Body) -> tuple[bool, bool, int] | None:
+def _score(row: _Row, body: _Body) -> tuple[bool, bool, int, bool] | None:
     """How much a row looks like the header; None if it cannot be."""
     cells = [""] * (len(row.cells) == body.width - 1 and body.width > 2) + row.cells
     columns = body.numbers[1:] if body.numbers[0] == 0 and len(body.numbers) > 1 else body.numbers
@@ -170,9 +197,22 @@ def _score(row: _Row, body: _Body) -> tuple[bool, bool, int] | None:
             return None
         if not in_words and re.search(r"\d", "".join(cells[j] for j in body.dates if j < len(cells))):
             return None
-        if len(cells) == 1 and kinds == [Kind.DAMAGED]:
+        if not in_words and body.numbers[0] == 0 and cells[0]:
             return None
-    return says_date, in_words, len({name for name in names if not vocabulary.UNIT.fullmatch(name)})
+        if (len(cells) == 1 and kinds == [Kind.DAMAGED]) or (
+            _is_cut_wrongly(row, body) and mostly_digits(cells)
+        ):
+            return None
+    distinct = len({name for name in names if not vocabulary.UNIT.fullmatch(name)})
+    return says_date, in_words, distinct, len(cells) > 1 or not re.search(r"\d", cells[0])
+
+
+def _is_cut_wrongly(row: _Row, body: _Body) -> bool:
+    return (
+        len(row.cells) != body.width
+        or len(row.cells) == 1
+        or (Kind.NUMBER in row.kinds and bool(row.cells[0]))
+    )
 
 
 def _numbers_as_names(row: _Row, below: _Row) -> bool:
@@ -192,6 +232,9 @@ def _name_columns(table: Table, above: list[_Row], header: int, body: _Body) -> 
     """Fill in the names and their owners, and return which rows gave them."""
     grid, width = table.grid, body.width
     names = above[header].cells
+    if names[0] == "#" and len(names) == width + 1:  # as numpy.savetxt writes a header
+        names = names[1:]
+    names = [re.sub(r"^# +(?!of )", "", names[0]), *names[1:]]
     if sum(kind is Kind.DATE for kind in above[header].kinds) > max(len(names) / 2, 1):
         raise table.record.error("the dates run across the header; transpose the table, one date a row")
     if len(names) < width:
@@ -210,9 +253,12 @@ def _name_columns(table: Table, above: list[_Row], header: int, body: _Body) -> 
         if 0 <= k < len(above) and (pair := _two_levels(table.names, above[k].cells, body)):
             table.names, table.owners = pair
             below = above[-1].cells if len(above) > max(k, header) + 1 else []
-            if vocabulary.is_field(table.names[0]) or vocabulary.gist(table.owners[0]) == "ticker":
-                table.names[0], table.owners[0] = (below or [""])[0], ""
-            return {header, k} | ({len(above) - 1} if below and not any(below[1:]) else set())
+            j = (body.dates or [0])[0]  # above the dates stand the names of the two rows, not of a column
+            if (body.dates and vocabulary.is_field(table.names[j])) or vocabulary.gist(
+                table.owners[j]
+            ) == "ticker":
+                table.names[j], table.owners[j] = _padded(below, width)[j], ""
+            return {header, k} | ({len(above) - 1} if sum(map(bool, below)) == 1 else set())
     return {header}
 
 
@@ -239,7 +285,9 @@ def _two_levels(names: list[str], other: list[str], body: _Body) -> tuple[list[s
         if not any(vocabulary.price_rank(name) is not None for name in own):
             continue
         repeated = len(set(own)) < len(own)
-        labelled = vocabulary.gist(owners[0]).removesuffix("s") in vocabulary.TICKER_WORDS
+        labelled = (
+            vocabulary.gist(owners[(body.dates or [0])[0]]).removesuffix("s") in vocabulary.TICKER_WORDS
+        )
         if (repeated or labelled) and any(owners[1:]):
             return _spread(fields, body), _spread(owners, body)
     own = [names[j] for j in body.numbers if names[j]]

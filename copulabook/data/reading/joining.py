@@ -32,7 +32,7 @@ def distinct_days(days: Positions) -> tuple[Positions, Positions]:
 def one_row_a_date(
     table: Table, columns: list[int], values: Array, days: Positions, assets: Positions
 ) -> tuple[Positions, Array]:
-    """Sorted days, and their values for each asset and column. A date may repeat only with the same value."""
+    """Sorted days, and their values for each asset and column. A date may repeat, with the same value."""
     if not assets.any() and (np.diff(days) > 0).all():
         return days, values
     dates, places = distinct_days(days)
@@ -55,8 +55,8 @@ def one_row_a_date(
                     index,
                     column,
                     f"{_date(days[index])} repeats with {quoted(table.cell(index, column))}, but line "
-                    f"{table.line(earlier)} has {quoted(table.cell(earlier, column))}; for rows that are events "
-                    "or times of day, date_column=False keeps them all",
+                    f"{table.line(earlier)} has {quoted(table.cell(earlier, column))}; "
+                    "for rows that are events or times of day, date_column=False keeps them all",
                 )
         table.record.notes.append(
             f"rows that repeat a date with no other value were merged, {repeats} in all"

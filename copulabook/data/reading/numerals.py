@@ -9,7 +9,7 @@ from ..._kernels.jit import Array
 from .context import Options, quoted
 from .decimal_mark import find_decimal_mark
 from .rounding import nearest_doubles
-from .shapes import Group, by_shape, whole_number
+from .shapes import Group, in_blocks, whole_number
 from .spelling import Kind, Numeral, kind_of, numeral
 from .table import Table
 
@@ -18,26 +18,24 @@ _USUAL_CODES = (-99.99, -999.0, -999.9, -999.99, -9999.0, -9999.99, -99999.0)
 
 def read_numbers(table: Table, columns: list[int], others: list[int], options: Options) -> Array:
     """The values of these columns, NaN where missing. The other columns may show the decimal mark."""
-    groups = by_shape(table.grid, table.rows, columns)
+    groups = list(in_blocks(table.grid, table.rows, columns))
     mark = find_decimal_mark(table, groups, columns, others, options)
     table.record.settings["decimal"] = mark
-    values = np.full((len(table.rows), len(columns)), np.nan)
+    values = np.empty((len(table.rows), len(columns)))
     flat = values.ravel()
     numbers, faults = [], []
     markers = options.markers
     for group in groups:
         number = numeral(group.shape)
         if number and (number.stored or mark in number.decimals):
-            flat[group.cells] = _values(group, number, "." if number.stored else mark)
+            flat.put(group.cells, _values(group, number, "." if number.stored else mark))
             numbers.append((group, number))
-            if (
-                number.decimals.get(mark) == 0
-                and len(set(number.decimals.values())) == 2
-                and not number.stored
-            ):
+            if number.is_grouped(mark):
                 faults += group.cells[group.digits[0] == 0][:1].tolist()  # 0,123 is not a hundred and 23
-        elif kind_of(group.shape, markers) is not Kind.MISSING:
-            faults += _unmarked(group, markers)
+        else:
+            flat.put(group.cells, np.nan)
+            if kind_of(group.shape, markers) is not Kind.MISSING:
+                faults += _unmarked(group, markers)
     faults += np.flatnonzero(np.isinf(flat))[:1].tolist()
     if faults:
         raise _cell_error(table, columns, min(faults), mark)
@@ -151,32 +149,37 @@ def _check_thousands(
     doubtful = [
         group.cells
         for group, number in numbers
-        if not number.stored and len(set(number.decimals.values())) == 2 and number.decimals[mark] == 0
+        if number.is_grouped(mark) and len(set(number.decimals.values())) == 2
     ]
     if not doubtful:
         return
     grouped = np.zeros(values.shape, bool)
     grouped.ravel()[np.concatenate(doubtful)] = True
-    for k in np.flatnonzero(grouped.any(axis=0) & (2 * grouped.sum(axis=0) <= len(values))):
+    for k in np.flatnonzero(grouped.any(axis=0)):
         sizes = np.abs(values[:, k])
-        rest = sizes[~grouped[:, k] & ~np.isnan(sizes)]
-        index = int(np.argmax(np.where(grouped[:, k], sizes, 0)))
-        if len(rest) > 1 and sizes[index] > 100 * rest.max() and (rest % 1).any():
-            raise table.error(
-                index,
-                columns[k],
-                f"{quoted(table.cell(index, columns[k]))} reads as {values[index, k]:g}, far from the rest of "
-                f"the column; mend its decimal mark, or pass decimal={mark!r} if that is right",
-            )
+        is_rest = ~grouped[:, k] & ~np.isnan(sizes)
+        large, rest = sizes[grouped[:, k]], sizes[is_rest]
+        if len(rest) + len(large) < 4 or not (rest % 1).any() or large.min() < 100 * rest.max():
+            continue
+        index = int(np.argmax(is_rest if len(rest) < len(large) else grouped[:, k]))
+        raise table.error(
+            index,
+            columns[k],
+            f"{quoted(table.cell(index, columns[k]))} has another mark than the rest of the column, and is "
+            f"far from it in size; mend it, or pass decimal={mark!r} if it is right",
+        )
 
 
 def warn_of_total(table: Table, values: Array) -> None:
     """An unlabelled total under a table of losses would pass for its largest loss."""
-    body, last = values[:-1], values[-1]
-    present = ~np.isnan(last)
-    if len(values) > 5 and present.any() and (np.nanmax(np.abs(body[:, present]), initial=0) > 0):
-        is_sum = np.isclose(np.nansum(body, axis=0), last, rtol=1e-6, atol=0)[present]
-        if is_sum.all() and np.count_nonzero(np.nan_to_num(body[:, present]).any(axis=1)) > 3:
-            note = "the last row is the sum of the rows above it; if it is a total, drop it or label it Total"
-            table.record.notes.append(note)
-            warnings.warn(f"{table.record.place(table.line(len(values) - 1))}: {note}", stacklevel=5)
+    present = ~np.isnan(values[-1])
+    body, last = values[:-1], values[-1, present]
+    if len(body) < 5 or not last.any():
+        return
+    with np.errstate(over="ignore", invalid="ignore"):
+        sums = body.sum(axis=0)
+        sums = np.nansum(body, axis=0) if np.isnan(sums).any() else sums
+    if np.allclose(sums[present], last, rtol=1e-6, atol=0) and (np.abs(body) > 0).any(axis=1).sum() > 3:
+        note = "the last row is the sum of the rows above it; if it is a total, drop it or label it Total"
+        table.record.notes.append(note)
+        warnings.warn(f"{table.record.place(table.line(len(body)))}: {note}", stacklevel=4)

@@ -86,7 +86,7 @@ def read_series(
     >>> import pathlib, tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     path = pathlib.Path(folder, "fund.csv")
-    ...     _ = path.write_text("Datum;Hoch;Schluss\\n14.03.2024;1.239,00;1.230,25\\n13.03.2024;1.230,50;1.221,50")
+    ...     _ = path.write_text("Datum;Schluss\\n14.03.2024;1.230,25\\n13.03.2024;1.221,50")
     ...     prices = cb.read_series(path)
     >>> prices
                    fund
@@ -121,7 +121,8 @@ def read_series(
     if absent := [name for name in options.columns or () if not any(name in o.matched for o in outcomes)]:
         available = list(dict.fromkeys(name for outcome in outcomes for name in outcome.available))
         raise ValueError(f"columns= asks for {listed(absent)}, but the choice is {listed(available, 30)}")
-    parts, asked = [], {}
+    parts = []
+    asked: dict[str, str] = {}
     for path, outcome in zip(paths, outcomes, strict=True):
         if outcome.series is None:
             raise ValueError(f"{path}: has none of the columns asked for, only {listed(outcome.available)}")

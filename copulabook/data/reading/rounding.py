@@ -10,7 +10,7 @@ from .grid import Positions
 from .shapes import Digits, whole_number
 
 _WIDEST = 250  # beyond this power of ten the products below could leave the range of doubles
-_BLOCK = 1 << 14
+_BLOCK = 1 << 13
 
 
 def nearest_doubles(digits: Digits, power: int | Positions) -> Array:
@@ -33,7 +33,7 @@ def nearest_doubles(digits: Digits, power: int | Positions) -> Array:
 
 def _double_double(digits: Digits, powers: Positions) -> tuple[Array, np.ndarray]:
     """The product to about 100 bits, rounded; and where that is too near a tie to be trusted."""
-    whole = whole_number(digits[-19:]).view(np.uint64)
+    whole = whole_number(digits[-19:]).astype(np.int64, copy=False).view(np.uint64)
     upper, lower = (whole >> 32).astype(float) * 2.0**32, (whole & 0xFFFFFFFF).astype(float)
     a = upper + lower
     a_rest = (upper - a) + lower

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from . import vocabulary
 from .context import Options, quoted
 from .shapes import by_shape
-from .spelling import ZEROS, Kind, clean, kind_of
+from .spelling import ZEROS, Kind, clean, kind_of, mostly_digits
 from .table import Table
 
 Mask = NDArray[np.bool_]
@@ -24,18 +24,15 @@ def keep_dated_rows(table: Table, column: int, has_date: Mask, options: Options)
         cells = table.grid.row(table.rows[index])
         date = table.cell(index, column)
         others = [kind_of(cell) for j, cell in enumerate(cells) if j != column]
-        if cells in table.above or _is_note(cells) or vocabulary.SUMMARY.match(_first_text(cells)):
-            is_header = _is_header(table, cells)
-            if is_header and notes and _is_new_title(table, notes[-1], index):
+        is_total = vocabulary.SUMMARY.match(_first_text(cells) if not date or date.isdigit() else date)
+        if cells in table.above or _is_note(cells) or is_total:
+            if _is_header(table, cells) and notes and _is_new_title(table, notes[-1], index):
                 return _end_at(table, keep, notes, index, column, options)
-        elif not re.search(r"\d", date) and others.count(Kind.TEXT) >= max(len(others) / 2, 1):
-            if index < last or index + 1 < len(keep):
-                if _has_numbers(table, index + 1) and not _has_numbers(table, index):
-                    return _end_at(table, keep, notes, index, column, options)
-                if index < last and _has_numbers(table, index):
-                    raise _date_error(table, index, column)
-        elif index < last or not _is_footer(date, others):
-            raise _date_error(table, index, column)
+        elif _has_numbers(table, index) or re.search(r"\d", date):
+            if index < last or not _is_footer(table, cells, date):
+                raise _date_error(table, index, column)
+        elif _has_numbers(table, index + 1) and Kind.TEXT in others:
+            return _end_at(table, keep, notes, index, column, options)
         notes.append(index)
     return _narrow(table, keep, notes)
 
@@ -43,7 +40,9 @@ def keep_dated_rows(table: Table, column: int, has_date: Mask, options: Options)
 def keep_undated_rows(table: Table, options: Options) -> None:
     """Without dates any row could be data, so less is passed over."""
     keep = np.ones(len(table.rows), bool)
-    for group in by_shape(table.grid, table.rows, [0]):
+    worded = np.flatnonzero(~table.grid.opening_with(table.rows, b"0123456789+-."))
+    for group in by_shape(table.grid, table.rows[worded], [0]):
+        group = group._replace(cells=worded[group.cells])
         text = clean(group.shape)
         total = vocabulary.SUMMARY.match(text)
         # "Total loss" may be the kind of a claim; then it is not the only one, or not the last.
@@ -72,20 +71,26 @@ def _is_note(cells: list[str]) -> bool:
     text = _first_text(cells)
     if re.match(r"#(?!N/A|[A-Z/0]+[!?]|#+$)|//", text):
         return True
-    return sum(map(bool, cells)) == 1 and kind_of(text) in (Kind.TEXT, Kind.MISSING)
+    return (
+        sum(map(bool, cells)) == 1 and kind_of(text) in (Kind.TEXT, Kind.MISSING) and not mostly_digits(cells)
+    )
 
 
-def _is_footer(date: str, others: list[Kind]) -> bool:
+def _is_footer(table: Table, cells: list[str], date: str) -> bool:
     """Whether a row below the data is prose, such as "Copyright 2024, X" or "Rows,250"."""
-    if not any(kind in _VALUES for kind in others):
-        return kind_of(date) is not Kind.DAMAGED
-    return kind_of(date) is Kind.TEXT and not re.search(r"\d", date)
+    values = [cell for cell in cells if cell != date and kind_of(cell) in _VALUES]
+    if not values:
+        return kind_of(date) is not Kind.DAMAGED and not mostly_digits(cells)
+    if kind_of(date) is not Kind.TEXT or re.search(r"\d", date):
+        return False
+    is_count = len(values) == 1 and values[0].isdigit()
+    return is_count or len(cells) != table.width or ":" in date or bool(vocabulary.STATISTIC.match(date))
 
 
 def _is_undated_footer(table: Table, index: int, options: Options) -> bool:
     cells = table.grid.row(table.rows[index])
     kinds = {kind_of(cell, options.markers) for cell in cells}
-    if kinds & {Kind.NUMBER, Kind.DAMAGED} or kinds == {Kind.MISSING}:
+    if kinds & {Kind.NUMBER, Kind.DAMAGED} or kinds == {Kind.MISSING} or mostly_digits(cells):
         return False
     apart = table.rows[index] - table.rows[index - 1] > 1
     prose = len(re.findall(r"[^\W\d]{2,}", " ".join(cells))) > 1 or not cells[0][:1].isalnum()
@@ -122,10 +127,10 @@ def _end_at(table: Table, keep: Mask, notes: list[int], header: int, column: int
 
 def _narrow(table: Table, keep: Mask, notes: list[int]) -> Mask:
     table.skip(table.rows[notes].tolist(), "among or below the data")
-    table.rows = table.rows[keep]
+    table.rows = table.rows if keep.all() else table.rows[keep]
     if not len(table.rows):
         raise table.record.error("found no rows of data")
-    for index in np.flatnonzero(table.grid.widths[table.rows] != table.width).tolist():
+    for index in np.flatnonzero(table.grid.widths.take(table.rows) != table.width).tolist():
         cells = table.grid.row(table.rows[index])
         # Between commas, a spare empty cell may be all that shows that 1,234 was cut in two.
         if len(cells) < table.width or any(cells[table.width :]) or table.grid.sep == ",":

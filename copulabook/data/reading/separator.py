@@ -7,6 +7,7 @@ from .grid import split
 from .spelling import Kind, kind_of
 
 _CANDIDATES = "\t;|, "  # in order of preference
+_WEIGHTS = {",": 0.9, " ": 0.5}  # these also cut numbers out of titles and notes
 _SAMPLE_LINES = 150
 _SAMPLE_BYTES = 1 << 15
 
@@ -20,10 +21,10 @@ def find_separator(text: bytes, options: Options, record: Record) -> str:
     sample = _sample(text)
     tables = {sep: _rows(sample, sep) for sep in _CANDIDATES}
     scores = {sep: _readable_digits(rows) for sep, rows in tables.items()}
-    # A separator that cuts no row of data stands for a single column.
-    cutting = [sep for sep, rows in tables.items() if any(len(row) > 1 for row in _data(rows))]
+    # A separator that leaves most rows of data whole stands for a single column.
+    cutting = [sep for sep, rows in tables.items() if _cuts(rows)]
     whole = [sep for sep in _CANDIDATES if sep not in cutting]
-    best = max(cutting, key=lambda sep: scores[sep] * (0.9 if sep in ", " else 1), default=None)
+    best = max(cutting, key=lambda sep: scores[sep] * _WEIGHTS.get(sep, 1), default=None)
     if best is None:
         return next((sep for sep in "\t;|" if sep.encode() not in sample), "\t")
     if not whole or best not in ", " or scores[whole[0]] < 0.8 * scores[best]:
@@ -37,7 +38,7 @@ def _sample(text: bytes) -> bytes:
     kept, size = [], 0
     for line in lines[:-1] or lines if len(text) > 32 * _SAMPLE_BYTES else lines:
         if line.strip():
-            kept.append(line)
+            kept.append(line[: 4 * _SAMPLE_BYTES])
             size += len(line)
         if len(kept) == _SAMPLE_LINES or (size > _SAMPLE_BYTES and len(kept) > 8):
             break
@@ -53,8 +54,9 @@ def _is_value(cell: str) -> bool:
     return kind_of(cell) in (Kind.NUMBER, Kind.DATE)
 
 
-def _data(rows: list[list[str]]) -> list[list[str]]:
-    return [row for row in rows if any(map(_is_value, row))]
+def _cuts(rows: list[list[str]]) -> bool:
+    data = [row for row in rows if any(map(_is_value, row))]
+    return bool(data) and 2 * sum(len(row) > 1 for row in data) >= len(data)
 
 
 def _readable_digits(rows: list[list[str]]) -> int:

@@ -2,18 +2,19 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import NamedTuple
+from itertools import pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from .grid import PADDING, Grid, Positions
 
 Digits = NDArray[np.uint8]
-_BLOCK = 1 << 16
-_ZEROS = bytes.maketrans(b"123456789", b"0" * 9)
+_BLOCK = 1 << 17
+_PLACES = 1 << 20  # more than the cells of any block, and so than the columns of any table
+_MIXER = np.uint64(0x9E3779B97F4A7C15)
 _KEEP_FIRST = np.tri(PADDING + 1, PADDING, -1, dtype=np.uint8) * np.uint8(255)
 
 
@@ -23,34 +24,44 @@ class Group(NamedTuple):
     digits: Digits  # one row for each digit of the shape, one column for each cell
 
 
-def by_shape(grid: Grid, rows: Positions, columns: list[int]) -> list[Group]:
-    """The cells, grouped by their text with every digit made 0."""
-    found: dict[bytes, list[tuple[Positions, Digits]]] = defaultdict(list)
+def in_blocks(grid: Grid, rows: Positions, columns: list[int]) -> Iterator[Group]:
+    """The cells, grouped by their text with every digit made 0. A shape comes once for each block of rows."""
     for cells, letters in _blocks(grid, rows, columns):
         digits = letters - np.uint8(ord("0"))
-        for members in _equal_rows(letters - digits * (digits < 10)):
-            example = letters[members[0]].tobytes().rstrip(b"\0")
-            places = np.flatnonzero(digits[members[0]] < 10)
-            found[example.translate(_ZEROS)].append((cells[members], digits.take(members, axis=0).T[places]))
+        shapes = letters - digits * (digits < 10).view(np.uint8)
+        order, bounds = _equal_rows(shapes)
+        cells, digits = cells.take(order), digits.take(order, axis=0)
+        for start, stop in pairwise(bounds.tolist()):
+            shape = shapes[order[start]].tobytes().rstrip(b"\0").decode()
+            yield Group(shape, cells[start:stop], digits[start:stop].T[digits[start] < 10])
+
+
+def by_shape(grid: Grid, rows: Positions, columns: list[int]) -> list[Group]:
+    """The same, with one group for each shape."""
+    found: dict[str, list[Group]] = defaultdict(list)
+    for group in in_blocks(grid, rows, columns):
+        found[group.shape].append(group)
     return [
-        Group(shape.decode(), np.concatenate([p[0] for p in parts]), np.hstack([p[1] for p in parts]))
+        Group(shape, np.concatenate([p.cells for p in parts]), np.hstack([p.digits for p in parts]))
         for shape, parts in found.items()
     ]
 
 
 def by_text(grid: Grid, rows: Positions, column: int) -> tuple[Positions, list[str]]:
-    """The distinct texts of a column, and which of them each row has."""
-    codes = np.empty(len(rows), np.intp)
+    """Which of a column's distinct texts each row has, and those texts."""
+    codes = np.empty(len(rows), np.int32)
     texts: dict[bytes, int] = {}
     for cells, letters in _blocks(grid, rows, [column]):
-        for members in _equal_rows(letters):
-            codes[cells[members]] = texts.setdefault(letters[members[0]].tobytes().rstrip(b"\0"), len(texts))
+        order, bounds = _equal_rows(letters)
+        distinct = letters[order[bounds[:-1]]].view(f"S{letters.shape[1]}").ravel().tolist()
+        numbers = [texts.setdefault(text, len(texts)) for text in distinct]
+        codes[cells.take(order)] = np.repeat(numbers, np.diff(bounds))
     return codes, [text.decode() for text in texts]
 
 
-def whole_number(digits: Digits) -> NDArray[np.int64]:
+def whole_number(digits: Digits) -> NDArray[np.integer]:
     """The numbers that these digits spell. With 19 digits the result is right only if read as unsigned."""
-    total = np.zeros(digits.shape[1], np.int64)
+    total: Any = np.zeros(digits.shape[1], np.int32 if len(digits) < 10 else np.int64)
     if len(digits) % 2:
         total += digits[0]
     for place in range(len(digits) % 2, len(digits), 2):
@@ -65,7 +76,7 @@ def _blocks(grid: Grid, rows: Positions, columns: list[int]) -> Iterator[tuple[P
     step = max(_BLOCK // len(columns), 1)
     for top in range(0, len(rows), step):
         starts, lengths = grid.spans(rows[top : top + step], columns)
-        cells = np.arange(len(starts), dtype=np.int32) + top * len(columns)
+        cells: Positions = np.arange(len(starts), dtype=np.int32) + top * len(columns)
         if lengths.max() > PADDING:
             for k in np.flatnonzero(lengths > PADDING):
                 yield cells[k : k + 1], codes[None, starts[k] : starts[k] + lengths[k]]
@@ -78,14 +89,22 @@ def _blocks(grid: Grid, rows: Positions, columns: list[int]) -> Iterator[tuple[P
             yield cells, letters
 
 
-def _equal_rows(letters: Digits) -> list[Positions]:
-    """The row numbers, split into sets of equal rows."""
-    if len(letters) == 1 or (letters[1:] == letters[:-1]).all():
-        return [np.arange(len(letters))]
-    words = letters.view(np.uint64).T
-    codes, distinct = pd.factorize(words[0], size_hint=256)
-    for word in words[1:]:
-        more, values = pd.factorize(word, size_hint=256)
-        codes, distinct = pd.factorize(codes * len(values) + more, size_hint=256)
-    order = np.argsort(codes.astype(np.min_scalar_type(len(distinct))), kind="stable")
-    return np.split(order, np.cumsum(np.bincount(codes))[:-1])
+def _equal_rows(letters: Digits) -> tuple[Positions, Positions]:
+    """An order that puts equal rows together and keeps their order, and the bounds of each run."""
+    if len(letters) == 1:
+        return np.arange(1), np.arange(2)
+    words = letters.view(np.uint64)
+    keys = words[:, 0] * _MIXER
+    for word in words.T[1:]:
+        keys ^= keys >> 32
+        keys += word
+        keys *= _MIXER
+    # With the row number below the hash, a plain sort does the work of a slower stable argsort.
+    keys &= ~np.uint64(_PLACES - 1)
+    keys |= np.arange(len(keys), dtype=np.uint64)
+    keys.sort()
+    order = keys.view(np.int64) & (_PLACES - 1)
+    # Runs end where the rows differ, so equal hashes of unequal rows do no harm.
+    words = words.take(order, axis=0)
+    ends = np.unique(np.flatnonzero(words[1:] != words[:-1]) // words.shape[1]) + 1
+    return order, np.concatenate([[0], ends, [len(order)]])

@@ -22,9 +22,13 @@ _NUMBER = re.compile(
 )
 _TIME = re.compile(
     r"(?i)(?:[ T_,:]+|^)(?:00?:00(?::00(?:[.,]0+)?)?|(?<=0{8}[ T])0{4}(?:00)?)(?: ?[ap]\.?m\.?)?"
-    r"(?: ?(?!.*0.*[a-z]{3})(?-i:Z|[A-Z]{1,4}T|UTC|MES?Z|Uhr))?(?: ?[-+]00:?(?:00)?)?(?: ?\[?[a-z]+/\w+\]?)?"
+    r"(?: ?(?-i:Z|UTC|[A-Z]{1,4}T|MES?Z|Uhr)\b)?(?: ?[-+]00:?(?:00)?)?(?: ?\[?[a-z]+/\w+\]?)?"
 )
-_DAMAGED = re.compile(r"(?i)[^\w#]*0[-+0.,' ]*[^\s0:]{0,8}0*|[-+]?(inf|infinity|∞)|#\S+[!?]|#+|=.+")
+_DAMAGED = re.compile(
+    r"(?i)[^\w#]*0[-+0.,' ]*[^\s0:]{0,8}0*"  # 1.2.3, <0.1, 12 kg
+    r"|[a-z]{1,3} ?-?0[0.,' ]*[.,]0+"  # in an unknown currency
+    r"|[-+]?(inf|infinity|∞)|#\S+[!?]|#+|=.+"  # overflow, and a spreadsheet's errors and formulas
+)
 
 
 class Kind(Enum):
@@ -36,13 +40,21 @@ class Kind(Enum):
 
 
 class Numeral(NamedTuple):
-    digits: int  # those before the exponent
+    body: str  # the digits and marks before any exponent
     decimals: dict[str, int]  # for each decimal mark under which the cell is a number
     negative: bool
     negative_power: bool
     scale: int  # the power of ten of %, K, M or B
     unit: str
     stored: bool
+
+    @property
+    def digits(self) -> int:
+        return self.body.count("0")
+
+    def is_grouped(self, mark: str) -> bool:
+        """Whether it has thousands separators, if this is the decimal mark."""
+        return not self.stored and bool(self.body.partition(mark)[0].strip("0"))
 
 
 class DateParts(NamedTuple):
@@ -63,6 +75,13 @@ def clean(cell: str) -> str:
     if len(cell) > 1 and cell[0] == cell[-1] == '"':
         cell = cell[1:-1].replace('""', '"').strip()
     return cell
+
+
+def mostly_digits(cells: list[str]) -> bool:
+    """Whether a row is data, however badly damaged, and not a title or a note."""
+    text = "".join(cells)
+    starts = re.match(r"[^\w#]*\d|\S?\d", text) and not text.startswith("#")
+    return bool(starts) and sum(map(str.isdigit, text)) > sum(map(str.isalpha, text))
 
 
 def kind_of(cell: str, markers: frozenset[str] = frozenset()) -> Kind:
@@ -96,7 +115,7 @@ def numeral(shape: str) -> Numeral | None:
     unit = found["prefix"] or found["suffix"] or ""
     scale = {"k": 3, "K": 3, "M": 6, "B": 9, None: 0}[found["scale"]] - 2 * (unit == "%")
     negative, negative_power = signs not in ("0", "+0"), "-" in (found["power"] or "")
-    return Numeral(found["body"].count("0"), decimals, negative, negative_power, scale, unit, STORED in shape)
+    return Numeral(found["body"], decimals, negative, negative_power, scale, unit, STORED in shape)
 
 
 def _decimals(body: str, mark: str) -> int | None:

@@ -100,6 +100,8 @@ SUMMARY = re.compile(
     r"avg|mean|mittelwert|count|итого|合計|合计|합계)\b"
 )
 
+STATISTIC = re.compile(r"(?i)(min|max|minimum|maximum|median|std|stdev|standard|highest|lowest)\b")
+
 _MARKERS = "na n/a n.a. n.a #n/a #na <na> nan -nan nat null (null) none nil missing nd n/d n.d. k.a. n.v."
 _SIGNS = ". .. ... … : ? - -- --- – — \\n #nv #n/d #n/b #н/д"
 MISSING = frozenset(["", "no data", "not available", "#n/a n/a", *_MARKERS.split(), *_SIGNS.split()])

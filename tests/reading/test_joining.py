@@ -1,0 +1,93 @@
+"""Several files, and files of realistic length."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import copulabook as cb
+
+EUROPEAN = str.maketrans(",.", ".,")
+STYLES = {
+    "plain": (",", "%Y-%m-%d", "{:.2f}".format),
+    "quoted": (",", "%m/%d/%Y", '"${:,.2f}"'.format),
+    "european": (";", "%d.%m.%Y", lambda x: f"{x:,.2f}".translate(EUROPEAN)),
+    "spaced": ("\t", "%d %b %Y", lambda x: f"{x:,.2f}".replace(",", " ").replace(".", ",")),
+}
+
+
+def prices(rows, assets):
+    steps = np.random.default_rng(assets).normal(0, 0.02, (rows, assets))
+    values = np.round(1000 * np.exp(steps.cumsum(axis=0)), 2)
+    frame = pd.DataFrame(values, pd.bdate_range("1995-01-02", periods=rows), [f"S{k}" for k in range(assets)])
+    frame.iloc[: rows // 3, -1] = np.nan  # listed late
+    return frame
+
+
+def lines(frame, style):
+    sep, dates, spell = STYLES[style]
+    rows = zip(frame.index.strftime(dates), frame.to_numpy().tolist(), strict=True)
+    body = [sep.join([date, *(spell(x) if x == x else "N/A" for x in row)]) for date, row in rows]
+    return [sep.join(["Date", *frame]), *body]
+
+
+def assert_same(result, frame):
+    assert list(result) == list(frame)
+    np.testing.assert_array_equal(result.index, frame.index)
+    np.testing.assert_array_equal(result, frame)
+
+
+@pytest.mark.parametrize("style", STYLES)
+@pytest.mark.parametrize("assets", [2, 20])
+def test_long_file_and_a_fault_deep_in_it(read, style, assets):
+    frame = prices(7000, assets)
+    text = lines(frame[::-1], style)
+    assert_same(read("|".join(text)), frame)
+    cells = text[6800].split(STYLES[style][0], 1)
+    text[6800] = STYLES[style][0].join([cells[0], cells[1].replace(".", "..", 1).replace(",", "x,", 1)])
+    with pytest.raises(ValueError, match="line 6801, column 'S0'"):
+        read("|".join(text))
+
+
+def test_stacked_file_in_any_order(read):
+    frame = prices(2000, 20)
+    stacked = frame.rename_axis("date").melt(var_name="ticker", value_name="close", ignore_index=False)
+    assert_same(read(stacked.dropna().sample(frac=1, random_state=0).to_csv())[list(frame)], frame)
+
+
+def test_column_with_one_value_far_down_is_kept(read):
+    rows = ["1.5,,n.q."] * 60_000
+    rows[50_001] = "1.5,2.5,3.5"
+    assert read("a,b,c|" + "|".join(rows), missing="n.q.").count().tolist() == [60_000, 1, 1]
+    with pytest.raises(ValueError, match="line 2, column 'c'"):
+        read("a,b,c|" + "|".join(rows))
+
+
+def test_files_in_different_styles_and_calendars(write):
+    frame = prices(1500, 4)
+    paths = []
+    for k, style in enumerate(STYLES):
+        frame.iloc[k::17, k] = np.nan
+        closes = frame.iloc[:, [k]].dropna().set_axis(["Close"], axis=1)
+        paths.append(write("|".join(lines(closes, style)), f"S{k}.csv"))
+    assert_same(cb.read_series(paths), frame)
+    assert_same(cb.read_series(paths, columns="Close"), frame)
+    assert_same(cb.read_series(paths, columns=list(frame)[::-1]), frame.iloc[:, ::-1])
+
+
+def test_one_name_in_two_files_is_one_series(write):
+    early = write("Date,A|2024-03-07,1|2024-03-08,2", "early.csv")
+    late = write("Date,A|2024-03-08,2|2024-03-11,3", "late.csv")
+    assert cb.read_series([late, early])["A"].tolist() == [1, 2, 3]
+    other = write("Date,A|2024-03-08,5", "other.csv")
+    with pytest.raises(ValueError, match=r"other.csv, line 2, column 'A'.*early.csv, line 3"):
+        cb.read_series([early, other])
+
+
+def test_nameless_series_are_never_spliced(write):
+    paths = [write("Date,Value|2024-03-07,1", "a/x.csv"), write("Date,Value|2024-03-08,2", "b/x.csv")]
+    assert list(cb.read_series(paths)) == ["a/x", "b/x"]
+
+
+def test_file_without_dates_cannot_be_joined(write):
+    with pytest.raises(ValueError, match=r"b\.csv: files are joined on their dates"):
+        cb.read_series([write("Date,A|2024-03-07,1", "a.csv"), write("B|1", "b.csv")])

@@ -1,0 +1,100 @@
+"""Separators, headers, footers and the choice of columns."""
+
+import re
+
+import pytest
+
+AB = {"a": [1.5, 3.5], "b": [2.5, 4.5]}
+ROWS = "2024-03-07,1.5,2.5|2024-03-08,3.5,4.5"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"Prices, daily, in euros||Start,2024-03-07|Rows,2||Date,a,b|{ROWS}",
+        f"Group,,|Date,a,b|,EUR,EUR|{ROWS}|,,|Total,5,7|Max,3.5,4.5|Source: X, 2024",
+        f'sep=,|Pipes of 5" bore|Date,a,b|{ROWS}|Downloaded on 2024-03-09,,',
+        f"a,b|{ROWS}",
+        "Date,a,b|2024-03-07,1.5,2.5|  |Date,a,b|# holiday|2024-03-08,3.5,4.5",
+        'Date,a,b,note|2024-03-07,1.5,2.5,"x, ""y""|z"|2024-03-08,3.5,4.5,7',
+        "Date   a   b|2024-03-07   1.5  2.5|2024-03-08   3.5  4.5",
+        "Date\ta\tb|2024-03-07\t1,5\t2,5|2024-03-08\t3,5\t4,5\t",
+        "Ticker,a,a,b,b|Price,Open,Close,Open,Close|Date,,,,|2024-03-07,9,1.5,9,2.5|2024-03-08,9,3.5,9,4.5",
+        "a,,b,|Date,PX_LAST,Date,PX_LAST|2024-03-07,1.5,2024-03-07,2.5|2024-03-08,3.5,2024-03-08,4.5",
+        "Date,a.Low,a.Close,b.Low,b.Adjusted|2024-03-07,9,1.5,9,2.5|2024-03-08,9,3.5,9,4.5",
+        "date,line,x|2024-03-07,a,1.5|2024-03-07,b,2.5|2024-03-08,a,3.5|2024-03-08,b,4.5",
+        "date,symbol,x|2024-03-07,a,1.5|2024-03-07,b,2.5|2024-03-08,A,3.5|2024-03-09,a,|2024-03-08,b,4.5",
+        "Losses by line,|a,b|EUR,-|1.5,2.5||3.5,4.5|Source: X",
+        ",a,b|0,1.5,2.5|1,3.5,4.5",
+        '"a" "b"|"1" 1.5 2.5|"2" 3.5 4.5',
+        "# a b|1.5 2.5|3.5 4.5",
+        "Rows,2,|line,a,b|x,1.5,2.5|Subtotal,1.5,2.5|y,3.5,4.5|Total of claims,5,7",
+        "claim_id,year,type,a,b|17,2020,Total loss,1.5,2.5|12,2020,Total loss,3.5,4.5",
+    ],
+)
+def test_layouts_give_the_same_table(read, text):
+    assert read(text).dropna(how="all").to_dict("list") == AB
+
+
+@pytest.mark.parametrize(
+    ("text", "keywords", "table"),
+    [
+        ("loss|1,234.50|950.25", {}, {"loss": [1234.5, 950.25]}),
+        ("loss|12,5|13,25", {}, {"loss": [12.5, 13.25]}),
+        ("a,b|12,5|13,25", {}, {"a": [12, 13], "b": [5, 25]}),
+        ("12,5|13,25", {"decimal": ","}, {"file": [12.5, 13.25]}),
+        ("12,5|13,25", {"sep": ","}, {"column 1": [12, 13], "column 2": [5, 25]}),
+        ("data|45365|45001|45777", {}, {"data": [45365, 45001, 45777]}),
+        ("0,1|1.5,2.5", {}, {"0": [1.5], "1": [2.5]}),
+        ("0,1|1.5,2.5", {"header": False}, {"column 1": [0, 1.5], "column 2": [1, 2.5]}),
+        ("7203,6758|0.1,0.2", {"header": 1}, {"7203": [0.1], "6758": [0.2]}),
+        (f"Date,7203,3M|{ROWS}", {}, {"7203": AB["a"], "3M": AB["b"]}),
+        (f"Price,Close,Open|Ticker,7203,7203|Date,,|{ROWS}", {}, {"7203": AB["a"]}),
+        ("7203.T,6758.T|0.1,0.2", {}, {"7203.T": [0.1], "6758.T": [0.2]}),
+        ("Price,Close,Open|Ticker,A,A|Date,,|45358,1,2", {}, {"A": [1]}),
+        (f"Date,Price,Gold|{ROWS}", {}, {"Price": AB["a"], "Gold": AB["b"]}),
+        (f"DATE,CLOSE,ADJ_CLOSE|{ROWS}", {}, {"file": AB["b"]}),
+        ("date,ticker,close|2024-03-07,NA,1|2024-03-07,7203,2", {}, {"NA": [1], "7203": [2]}),
+    ],
+)
+def test_tables(read, text, keywords, table):
+    assert read(text, **keywords).to_dict("list") == table
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("", "it is empty"),
+        ("Date,a|", "no rows of numbers"),
+        ("12,5|13,25", "pass sep=',' for several, or decimal=','"),
+        ("7203,6758" + "|0.1,0.2" * 5, "pass header=1 for names"),
+        (f"Date,a,b|{ROWS}|2024-03-11,1,600.5,3", "line 4: this row has 4 cells"),
+        (f"Date,a,b|{ROWS}|2024-03-11,1,600.5,", "line 4: this row has 4 cells"),
+        (f"Date,a,b|{ROWS}|2024-03-11,3", "line 4: this row has 2 cells"),
+        (f"Date,a|{ROWS}", "line 2: this row has 3 cells, but the header has 2"),
+        (f"Date,a,a|{ROWS}", "columns 2 and 3 are each named 'a'"),
+        (f"Date,a,b|{ROWS}|Date,b,a|2024-03-11,1,2", "line 4: a second table"),
+        (f"2024-03-0x,1.5,2.5|{ROWS}", "line 1, column 1"),
+        (f"Date,a,b|{ROWS}|2024-03-11;1.5;2.5", "line 4, column 'Date'"),
+        (f"Date,a,b|2024-03-06;1.5;2.5|{ROWS}", "line 2, column 'Date'"),
+        ("a;b|1.5;2.5|3.5;4.5|108.95O124.11", "line 4: this row has 1 cells"),
+        ("105;1x11|106;112|107;113", "line 1, column 2"),
+        ("abc,15|16,26|17,27", "line 1, column 1"),
+        ("loss|about 1020.4|426.3|500.1", "line 2, column 'loss'"),
+        ("loss|1200|300|abc", "line 4, column 'loss'"),
+        ("name,date,x|Total,2024-03-07,1|Total,2024-03-0x,2|Total,2024-03-11,3", "line 3, column 'date'"),
+        ("Date,Open,Close,Adj Close|2024-03-07,1,2,x", "line 2, column 'Adj Close'"),
+        ('Date,a,n|2024-03-07,1,"x|2024-03-08,2,y|2024-03-11,3,z"', "line 2: a quote"),
+        ('Date,a,n|2024-03-07,1,"two|lines"|2024-03-08,x,|2024-03-11,2,', "line 4, column 'a'"),
+        ("date,ticker,x|2024-03-07,A,1|2024-03-07,,2", "line 3, column 'ticker'"),
+        ("Date,2024-03-07,2024-03-08|a,1.5,3.5|b,2.5,4.5", "transpose"),
+    ],
+)
+def test_refusals_name_the_cause(read, text, message):
+    with pytest.raises(ValueError, match=re.escape(message)):
+        read(text)
+
+
+def test_unlabelled_total_is_pointed_out(read):
+    with pytest.warns(UserWarning, match="line 7: the last row is the sum"):
+        read("loss|10|25|31|4|50|120")
