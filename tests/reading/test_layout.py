@@ -79,6 +79,7 @@ def test_tables(read, text, keywords, table):
         (f"Date,a,b|2024-03-06;1.5;2.5|{ROWS}", "line 2, column 'Date'"),
         ("a;b|1.5;2.5|3.5;4.5|108.95O124.11", "line 4: this row has 1 cells"),
         ("105;1x11|106;112|107;113", "line 1, column 2"),
+        ("Date,a|17/10/2024,1|18/10/2024,2||Later|Date,a|7/3/2025,5", "line 6: a second table"),
         ("abc,15|16,26|17,27", "line 1, column 1"),
         ("loss|about 1020.4|426.3|500.1", "line 2, column 'loss'"),
         ("loss|1200|300|abc", "line 4, column 'loss'"),

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from . import vocabulary
 from .context import Options, quoted
 from .shapes import by_shape
-from .spelling import ZEROS, Kind, clean, kind_of, mostly_digits
+from .spelling import ZEROS, Kind, clean, date_parts, kind_of, mostly_digits
 from .table import Table
 
 Mask = NDArray[np.bool_]
@@ -114,7 +114,7 @@ def _end_at(table: Table, keep: Mask, notes: list[int], header: int, column: int
     line = table.line(header)
     if options.header is None and header + 1 < len(keep) and keep[header + 1]:
         date, first = table.cell(header + 1, column), table.cell(0, column)
-        if date != first and date.translate(ZEROS).count("0") + 2 > first.translate(ZEROS).count("0"):
+        if date != first and _parts(date) >= _parts(first):
             raise table.record.error(
                 f"a second table starts here; pass header={table.record.settings['header']} to read the "
                 f"first, or header={line} for this one",
@@ -123,6 +123,13 @@ def _end_at(table: Table, keep: Mask, notes: list[int], header: int, column: int
     keep[header:] = False
     table.record.notes.append(f"stopped at a second table on line {line}; header={line} reads that one")
     return _narrow(table, keep, notes)
+
+
+def _parts(date: str) -> int:
+    """3 for a day, 2 for a month or quarter, 1 for a year."""
+    if parts := date_parts(date.translate(ZEROS)):
+        return 2 if parts.day is None else 3
+    return {4: 1, 6: 2}.get(len(date), 3)
 
 
 def _narrow(table: Table, keep: Mask, notes: list[int]) -> Mask:
