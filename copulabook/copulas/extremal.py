@@ -15,7 +15,7 @@ from .unit import Unit
 ROUNDING = 0.375 * EPSILON
 
 
-def impossible(given: Unit, rows: np.ndarray) -> ValueError:
+def impossible(given: Unit, rows: Any) -> ValueError:
     return ValueError(
         f"given must be values that this copula can take together, got {given.p[rows][0].tolist()}"
     )
