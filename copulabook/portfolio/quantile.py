@@ -34,6 +34,10 @@ class _Search:
     def evaluate(self, weights: Array) -> Solution:
         return Solution(weights, -float(np.partition(self.returns @ weights, self.spare)[self.spare]))
 
+    def offer(self, found: Solution) -> None:
+        if found.value < self.best.value - 1e-12:  # rounding alone must not displace the start
+            self.best = found
+
     def face(self, weights: Array) -> Region:
         """The convex part of the region that is nearest to these weights."""
         return self.region if self.region.is_convex else self.region.with_signs(self.region.signs_of(weights))
@@ -47,7 +51,7 @@ class _Search:
                 return
             found = self.evaluate(found.weights)
             weights, improved = found.weights, found.value < self.goal
-            self.best = min(self.best, found, key=lambda solution: solution.value)
+            self.offer(found)
             if (width == 0 and not improved) or self.clock.expired():
                 return
             width //= 2
@@ -104,7 +108,7 @@ class _Search:
         while not self.clock.expired():
             conflict, weights = tree.find()
             if weights is not None:
-                self.best = min(self.best, self.evaluate(weights), key=lambda solution: solution.value)
+                self.offer(self.evaluate(weights))
                 self.slide(weights, face, 0)
                 tree.lower_goal(min(self.goal, tree.goal - RESOLUTION))
                 continue
