@@ -117,7 +117,7 @@ def least_mean_deviation(piece, mean, cov, factor):
     if (
         least[0] == 0
         and np.all((lower <= 0) & (upper >= 0))
-        and mean @ np.linalg.solve(cov, mean) < factor**2
+        and np.linalg.eigvalsh(factor**2 * cov - np.outer(mean, mean))[0] > 1e-15
     ):
         return 0.0  # no Sharpe ratio reaches the factor, so holding nothing is best
     d, unit = len(mean), np.abs(mean).max()
