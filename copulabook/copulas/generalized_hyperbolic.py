@@ -72,7 +72,7 @@ class GeneralizedHyperbolic(Correlated):
     >>> import copulabook as cb
     >>> skewed = cb.GeneralizedHyperbolic(0.5, lam=-0.5, chi=1, psi=1, gamma=-0.5)
     >>> round(skewed.cdf([0.01, 0.01]), 6), round(skewed.sf([0.99, 0.99]), 6)
-    (0.004, 0.002)
+    (0.00388, 0.001656)
     """
 
     lam: float

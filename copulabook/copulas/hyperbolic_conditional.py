@@ -17,7 +17,7 @@ LOG_SHARP = math.log(1e9)
 
 
 def _times(number: float, x: Signed) -> Signed:
-    sign, log = signed(np.array(number))
+    sign, log = signed(number)
     return sign * x[0], log + x[1]
 
 
@@ -32,7 +32,7 @@ def _mean_at_mode(law: Law, z: Whitened, modes: Array, order: float) -> Signed:
     sign, log = subtract(inward, (ones, law.mixing[1] + LOG_2 + 2 * modes))
     log -= 2 * log_speed + np.logaddexp(modes, z.log_length + np.log(z.cosine) - log_speed)
     across = signed(np.einsum("i,ij->j", row, z.across), z.log_across)
-    residual = subtract(across, _times(row @ law.drift[:known], (sign, log)))
+    residual = subtract(across, _times(float(row @ law.drift[:known]), (sign, log)))
     return add(_times(law.gamma[known], (ones, modes)), residual)
 
 
@@ -47,7 +47,9 @@ class Conditional:
         z, known = law.whitened(x), len(x[0])
         order, sd = law.order - known / 2, law.lower[known, known]
         log_past, drift = np.log(math.hypot(*law.drift[:known])), signed(law.drift[known])
-        modes, rows = hyperbolic.updated_laws(law.mixing, order, z.log_length, log_past, drift)
+        modes, rows = hyperbolic.updated_laws(
+            law.mixing, order, z.log_length, log_past, (float(drift[0]), float(drift[1]))
+        )
         self.laws, log_precision = Laws(rows, order), np.logaddexp(rows[:, 0], rows[:, 1])
         self.sharp = log_precision > LOG_SHARP
         self.centre = signed(np.einsum("i,ij->j", law.lower[known, :known], z.direction), z.log_length)

@@ -19,7 +19,7 @@ NOTHING = -1e9  # the logarithm that stands for an exact zero
 Signed = tuple[Array, Array]
 
 
-def signed(x: Array, log_scale: Array | float = 0.0) -> Signed:
+def signed(x: Array | float, log_scale: Array | float = 0.0) -> Signed:
     return np.copysign(1.0, x), np.log(np.abs(x)) + log_scale
 
 
@@ -65,7 +65,7 @@ class Margin(NamedTuple):
     gamma: float
 
     def laws(self, count: int) -> Laws:
-        row = [*self.mixing[:2], *signed(np.array(self.gamma))]
+        row = np.array([*self.mixing[:2], *signed(self.gamma)])
         return Laws(np.tile(row, (count, 1)), self.order)
 
     def _table(self) -> tuple[float, float, piecewise.Pieces, Array]:
