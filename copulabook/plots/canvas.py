@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from matplotlib.axes import Axes
 
 from .._checks import as_choice, is_frame
-from ..copulas.base import Copula
+from ..sklar import JointDistribution
 
 _SYMBOLS = {None: "x", "uniform": "u", "normal": "z"}
 
@@ -26,8 +26,7 @@ class Label(NamedTuple):
 
 def copula_of(source: Any) -> Any:
     """The copula of a joint distribution; anything else as it is."""
-    copula = getattr(source, "copula", None)
-    return copula if isinstance(copula, Copula) else source
+    return source.copula if isinstance(source, JointDistribution) else source
 
 
 def as_margins(margins: Any) -> str | None:
@@ -35,7 +34,7 @@ def as_margins(margins: Any) -> str | None:
 
 
 def axis_labels(source: Any, dim: int, margins: str | None, labels: Any) -> list[Label]:
-    """The caller's labels, or else a DataFrame's, or else symbols that show the scale."""
+    """The caller's labels, or else those of the data or the model, or else symbols that show the scale."""
     if labels is not None:
         if isinstance(labels, str) or not isinstance(labels, Iterable):
             raise TypeError(f"labels must be a list of {dim} strings, got {labels!r}")
@@ -43,8 +42,15 @@ def axis_labels(source: Any, dim: int, margins: str | None, labels: Any) -> list
         if len(chosen) != dim:
             raise ValueError(f"labels must name all {dim} coordinates, got {len(chosen)}")
         return chosen
-    if is_frame(source):
-        names = (" ".join(map(str, name)) if isinstance(name, tuple) else name for name in source.columns)
+    own = (
+        source.columns
+        if is_frame(source)
+        else source.labels
+        if isinstance(source, JointDistribution)
+        else None
+    )
+    if own is not None:
+        names = (" ".join(map(str, name)) if isinstance(name, tuple) else name for name in own)
         return [Label(str(name), False) for name in names]
     return [Label(f"${_SYMBOLS[margins]}_{{{i + 1}}}$", True) for i in range(dim)]
 

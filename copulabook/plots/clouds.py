@@ -86,7 +86,7 @@ def scatter(
     histograms : bool
         They stand just outside ``ax``, and are its ``child_axes``: the top one, then the right one.
     labels : pair of str, optional
-        Axis labels, which may hold mathematics. A DataFrame's own labels are always plain text.
+        Axis labels, which may hold mathematics. Those of a DataFrame or a model are plain text.
     rng : seed or Generator, optional
     ax : Axes, optional
         Where to draw; by default on a new figure. It is returned.

@@ -90,7 +90,7 @@ def _field(source: Any, kind: Any, margins: Any, limits: Any, grid: Any, labels:
     if count > _FINEST_GRID:
         raise ValueError(f"grid must be at most {_FINEST_GRID}, got {grid}")
     is_density = is_model and chosen.endswith("pdf")
-    names = axis_labels(None, 2, "uniform" if not is_model and limits is None else scale, labels)
+    names = axis_labels(source, 2, "uniform" if not is_model and limits is None else scale, labels)
     peaked = is_density and scale == "uniform"
     # A copula's density may be infinite on the edge, so it is taken at the centres of the cells.
     steps = (np.arange(count) + 0.5) / count if peaked else np.linspace(0, 1, count)
@@ -116,6 +116,7 @@ def _levels(field: _Field, count: int) -> Array:
         shares = np.searchsorted(np.sort(values), ladder) / values.size
         # Each rung claims the area down to the one below; those with the largest claims are kept.
         claims = np.diff(shares, prepend=0) * np.sqrt(np.maximum(ladder, 1)) ** 3
+        claims[ladder == 1] *= 100  # the level of independence
         useful = np.flatnonzero((claims > 0) & (shares < 0.998))
         if len(useful):
             heights = ladder[np.sort(useful[np.argsort(-claims[useful])[:count]])]
@@ -188,7 +189,7 @@ def contour(
         bands = np.unique([low, *heights[(heights > low) & (heights < high)], high])
         shades = colormaps["Blues"](np.linspace(0.02, 0.62, len(bands) - 1))
         axes.contourf(field.x, field.y, field.z, bands, colors=shades)
-    defaults = {"linewidths": 0.8} | ({} if "cmap" in style else {"colors": "#08306B"})
+    defaults: dict[str, Any] = {"linewidths": 0.8} | ({} if "cmap" in style else {"colors": "#08306B"})
     curves = axes.contour(field.x, field.y, field.z, heights, **defaults | style)
     axes.clabel(curves, fmt="%g", fontsize="x-small", inline_spacing=2)
     return axes

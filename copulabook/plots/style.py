@@ -1,7 +1,7 @@
 """The book's one plot style."""
 
 import matplotlib as mpl
-from matplotlib import cycler
+from matplotlib.rcsetup import cycler
 
 #: Blue, vermilion, green, orange, purple, sky blue and black: told apart with any kind of colour blindness.
 COLORS = ("#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#000000")
