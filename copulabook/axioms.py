@@ -1,9 +1,7 @@
 """What makes a function a copula: volumes, the Fréchet bounds, and a search for a broken axiom."""
 
 import itertools
-import math
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +11,7 @@ from ._checks import as_count, as_floats, as_probabilities, as_rows, locate
 from ._kernels.blocks import block_rows, progress_bar
 from ._kernels.jit import Array
 from ._kernels.negative_boxes import Box, random_boxes, search_grids, volumes
+from .axiom_report import CopulaReport, Violation, number_text, point_text
 from .copulas.arguments import one_each
 from .copulas.base import Copula
 from .copulas.boxes import MAX_CORNER_AXES
@@ -118,81 +117,12 @@ def box_volume(function: Any, lower: ArrayLike, upper: ArrayLike) -> Any:
     def finite(points: Array) -> Array:
         values = checked(points)
         if (bad := ~np.isfinite(values)).any():
-            raise ValueError(
-                f"function must be finite, but is {_number(values[bad][0])} at {_point(points[bad][0])}"
-            )
+            value, where = number_text(values[bad][0]), point_text(points[bad][0])
+            raise ValueError(f"function must be finite, but is {value} at {where}")
         return values
 
     single = first.ndim == second.ndim == 1
     return one_each(volumes(finite, low, high), single, upper if second.ndim == 2 else lower)
-
-
-def _number(value: float) -> str:
-    return "NaN" if math.isnan(value) else f"{value:.6g}"
-
-
-def _point(point: Any) -> str:
-    return f"({', '.join(map(_number, point))})"
-
-
-@dataclass(frozen=True)
-class Violation:
-    """A broken axiom: "finite", "grounded", "uniform margins" or "2-increasing" ("3-increasing", …).
-
-    ``witness`` is a point and ``value`` the function there; or, for the last axiom, ``witness`` is a box's
-    ``(lower, upper)`` and ``value`` its volume.
-    """
-
-    axiom: str
-    witness: tuple[Any, ...]
-    value: float
-
-    def __str__(self) -> str:
-        if self.axiom.endswith("increasing"):
-            sides = " × ".join(f"[{_number(a)}, {_number(b)}]" for a, b in zip(*self.witness, strict=True))
-            return f"not {self.axiom}: the box {sides} has volume {_number(self.value)}"
-        fact = f"C{_point(self.witness)} = {_number(self.value)}"
-        if self.axiom == "uniform margins":
-            due = min(self.witness)
-            return (
-                f"no uniform margins: {fact}, which is {abs(self.value - due):.3g} away from {_number(due)}"
-            )
-        return f"not {self.axiom}: {fact}"
-
-
-@dataclass(frozen=True, repr=False)
-class CopulaReport:
-    """What ``check_copula`` found: the worst witness against each broken axiom, and how hard it looked."""
-
-    violations: tuple[Violation, ...]
-    evaluations: int
-    tolerance: float
-    notes: tuple[str, ...]
-
-    @property
-    def ok(self) -> bool:
-        """Whether nothing was found. That is evidence, not proof."""
-        return not self.violations
-
-    @property
-    def axiom(self) -> str | None:
-        """The first broken axiom."""
-        return self.violations[0].axiom if self.violations else None
-
-    @property
-    def witness(self) -> tuple[Any, ...] | None:
-        """The point or box that breaks it."""
-        return self.violations[0].witness if self.violations else None
-
-    def __bool__(self) -> bool:
-        return self.ok
-
-    def __repr__(self) -> str:
-        passed = (
-            f"No axiom is broken at {self.evaluations:,} points. A pass on a grid is evidence, not proof."
-        )
-        lines = [passed] if self.ok else ["Not a copula:", *(f"- {found}" for found in self.violations)]
-        return "\n".join([*lines, *self.notes])
 
 
 class _Candidate:
@@ -217,9 +147,9 @@ class _Candidate:
         for margin in (1e-150, 1e-16):
             gaps = np.flatnonzero(np.isnan(values))
             if len(gaps := gaps[((points[gaps] == 0) | (points[gaps] == 1)).any(axis=1)]):
-                self.limit_note = self.limit_note or (
-                    f"The function is NaN on the boundary, as at {_point(points[gaps[0]])}; limits were used."
-                )
+                where = point_text(points[gaps[0]])
+                note = f"The function is NaN on the boundary, as at {where}; limits were used."
+                self.limit_note = self.limit_note or note
                 values[gaps] = self._values(np.clip(points[gaps], margin, 1 - 2.0**-53))
         if (bad := ~np.isfinite(values)).any():
             found = Violation("finite", tuple(points[bad][0].tolist()), float(values[bad][0]))

@@ -109,7 +109,7 @@ class EmpiricalCopula(Copula):
         return float(balance[0] / np.sqrt(self._untied.prod()))
 
     def _rho(self) -> float:
-        return float(np.corrcoef(self.points.T).item(0, 1))
+        return float(np.asarray(np.corrcoef(self.points.T))[0, 1])
 
     def _marginal(self, axes: tuple[int, ...]) -> Copula:
         return EmpiricalCopula(self.data[:, axes])

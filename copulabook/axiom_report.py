@@ -1,0 +1,73 @@
+"""What ``check_copula`` returns."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+
+def number_text(value: float) -> str:
+    return "NaN" if math.isnan(value) else f"{value:.6g}"
+
+
+def point_text(point: Any) -> str:
+    return f"({', '.join(map(number_text, point))})"
+
+
+@dataclass(frozen=True)
+class Violation:
+    """A broken axiom: "finite", "grounded", "uniform margins" or "2-increasing" ("3-increasing", …).
+
+    ``witness`` is a point and ``value`` the function there; or, for the last axiom, ``witness`` is a box's
+    ``(lower, upper)`` and ``value`` its volume.
+    """
+
+    axiom: str
+    witness: tuple[Any, ...]
+    value: float
+
+    def __str__(self) -> str:
+        if self.axiom.endswith("increasing"):
+            sides = " × ".join(
+                f"[{number_text(a)}, {number_text(b)}]" for a, b in zip(*self.witness, strict=True)
+            )
+            return f"not {self.axiom}: the box {sides} has volume {number_text(self.value)}"
+        fact = f"C{point_text(self.witness)} = {number_text(self.value)}"
+        if self.axiom == "uniform margins":
+            due = min(self.witness)
+            return f"no uniform margins: {fact}, which is {abs(self.value - due):.3g} away from {due:.6g}"
+        return f"not {self.axiom}: {fact}"
+
+
+@dataclass(frozen=True, repr=False)
+class CopulaReport:
+    """What ``check_copula`` found: the worst witness against each broken axiom, and how hard it looked."""
+
+    violations: tuple[Violation, ...]
+    evaluations: int
+    tolerance: float
+    notes: tuple[str, ...]
+
+    @property
+    def ok(self) -> bool:
+        """Whether nothing was found. That is evidence, not proof."""
+        return not self.violations
+
+    @property
+    def axiom(self) -> str | None:
+        """The first broken axiom."""
+        return self.violations[0].axiom if self.violations else None
+
+    @property
+    def witness(self) -> tuple[Any, ...] | None:
+        """The point or box that breaks it."""
+        return self.violations[0].witness if self.violations else None
+
+    def __bool__(self) -> bool:
+        return self.ok
+
+    def __repr__(self) -> str:
+        passed = (
+            f"No axiom is broken at {self.evaluations:,} points. A pass on a grid is evidence, not proof."
+        )
+        lines = [passed] if self.ok else ["Not a copula:", *(f"- {found}" for found in self.violations)]
+        return "\n".join([*lines, *self.notes])
