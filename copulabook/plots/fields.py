@@ -237,9 +237,10 @@ def surface(
     for axis in (axes.xaxis, axes.yaxis, axes.zaxis):
         axis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
         axis.set_pane_color((1, 1, 1, 0))
-        axis.labelpad = -2 if axis is not axes.zaxis else 1
+        axis.labelpad = -2 if axis is not axes.zaxis else 3
     # The horizontal axes meet at their lower ends, where two labels would collide.
     low, high = field.limits[1]
     axes.set_yticks([y for y in axes.get_yticks() if low + 0.05 * (high - low) < y <= high])
     axes.tick_params(labelsize="small", pad=-1)
+    axes.tick_params(axis="z", pad=2)
     return axes
