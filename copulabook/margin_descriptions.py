@@ -219,9 +219,6 @@ class _ByValue:
         except TypeError:
             self.description = None
 
-    def key(self) -> Any:
-        return self.source if isinstance(self.source, Model) or self.description is None else repr(self)
-
     def __repr__(self) -> str:
         return repr(self.source) if self.description is None else _expression(self.description)
 
@@ -229,6 +226,14 @@ class _ByValue:
         return (
             (_itself, (self.source,)) if self.description is None else (rebuild_margin, (self.description,))
         )
+
+
+def margin_key(source: Any) -> Any:
+    """Something hashable that is equal for equal margins."""
+    if isinstance(source, Model):
+        return source
+    stand_in = _ByValue(source)
+    return id(source) if stand_in.description is None else repr(stand_in)
 
 
 def _itself(source: Any) -> Any:
@@ -247,10 +252,10 @@ class ModelWithMargins(Model):
 
     def _key(self) -> Any:
         if "_known_key" not in self.__dict__:
-            arguments = self._by_value()
+            arguments = self._arguments()
             margins = arguments["margins"]
             pairs = margins.items() if isinstance(margins, dict) else [(None, margin) for margin in margins]
-            keys = [(label, margin.key()) for label, margin in pairs]
+            keys = [(label, margin_key(margin)) for label, margin in pairs]
             self._set(_known_key=self._frozen(arguments | {"margins": keys}))
         return self.__dict__["_known_key"]
 

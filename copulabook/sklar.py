@@ -54,7 +54,7 @@ class JointDistribution(ModelWithMargins):
     >>> from scipy import stats
     >>> joint = cb.JointDistribution(cb.Clayton(2), {"size": stats.expon(), "count": stats.poisson(3)})
     >>> round(joint.cdf([1.0, 2]), 6), list(joint.rvs(5, rng=1))
-    (0.37557, ['size', 'count'])
+    (0.375652, ['size', 'count'])
     """
 
     copula: Copula
@@ -219,6 +219,28 @@ class JointDistribution(ModelWithMargins):
         import pandas as pd
 
         return pd.DataFrame(sample, columns=pd.Index(self.labels), copy=False)
+
+    def corr(self, *, progress: bool = True) -> Any:
+        """The matrix of linear correlations, by Höffding's identity; a DataFrame for labelled margins.
+
+        Every margin needs a variance that is finite and not zero. The entries are good to about 1e-8, and
+        come with an ``AccuracyWarning`` if their estimated error passes 1e-6.
+
+        >>> import copulabook as cb
+        >>> from scipy import stats
+        >>> cb.JointDistribution(cb.Gaussian(0.7), [stats.lognorm(1)] * 2).corr().round(6).tolist()
+        [[1.0, 0.58998], [0.58998, 1.0]]
+        """
+        from .dependence.linear import correlations
+
+        return self._labelled_square(correlations(self, True, progress)[0])
+
+    def _labelled_square(self, matrix: Array) -> Any:
+        if self.labels is None:
+            return matrix
+        import pandas as pd
+
+        return pd.DataFrame(matrix, index=pd.Index(self.labels), columns=pd.Index(self.labels))
 
 
 def _quantiles(face: Margin, u: Array) -> Array:

@@ -1,0 +1,216 @@
+"""Linear correlation: what a joint distribution has, what two margins allow, and how to get it."""
+
+import functools
+import inspect
+import itertools
+import warnings
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from .._checks import AccuracyWarning, as_count, as_number
+from .._kernels.blocks import progress_bar, with_progress
+from .._kernels.jit import Array
+from ..copulas.base import Copula
+from ..copulas.comonotone import Comonotone
+from ..copulas.concordance import SEARCH_REACH, calibrate
+from ..copulas.countermonotone import Countermonotone
+from ..copulas.empirical import EmpiricalCopula
+from ..margin_descriptions import margin_key
+from ..margins import Margin, as_margin, as_margins
+from .hoeffding import Moments, covariance
+from .tabulation import tabulate
+
+if TYPE_CHECKING:
+    from ..sklar import JointDistribution
+
+# The estimated errors above which a result comes with a warning.
+BOUND_ERROR, PAIR_ERROR = 1e-8, 1e-6
+
+
+class CorrelationRange(NamedTuple):
+    """The least and the greatest linear correlation that two margins allow."""
+
+    min: float
+    max: float
+
+
+def _no_spread(name: str) -> ValueError:
+    return ValueError(f"{name} has zero variance, so it has no linear correlation")
+
+
+def _moments(margin: Margin, name: str, must_vary: bool = True) -> Moments:
+    moments = Moments(tabulate(margin, name))
+    if must_vary and not moments.deviation:
+        raise _no_spread(name)
+    return moments
+
+
+def _correlation(pair: Copula, first: Moments, second: Moments) -> tuple[float, float]:
+    """The correlation and an estimate of its error; zero if a margin is constant."""
+    value, error = np.divide(covariance(pair, first, second), first.deviation * second.deviation or 1.0)
+    return float(np.clip(value, -1, 1)) + 0.0, float(error + first.error + second.error)
+
+
+def _vouch(error: float, allowed: float, stacklevel: int = 3) -> None:
+    if not error <= allowed:
+        warnings.warn(
+            f"the correlation may be wrong by {error:.1g}: a margin or the copula is too rough, or too "
+            "imprecise in a tail that carries much of the variance",
+            AccuracyWarning,
+            stacklevel=stacklevel,
+        )
+
+
+def attainable_correlation(margin1: Any, margin2: Any) -> CorrelationRange:
+    """The interval ``(min, max)`` of the linear correlations that a pair with these margins can have.
+
+    The ends are the correlations of (F^←(U), G^←(1 − U)) and of (F^←(U), G^←(U)) for a uniform U. They are
+    good to 1e-8, or else come with an ``AccuracyWarning``.
+
+    Parameters
+    ----------
+    margin1, margin2 : distribution
+        Continuous, discrete or empirical, with a variance that is finite and not zero.
+
+    Examples
+    --------
+    >>> import copulabook as cb
+    >>> from scipy import stats
+    >>> least, most = cb.attainable_correlation(stats.lognorm(1), stats.lognorm(2))
+    >>> f"{least:.6f} to {most:.6f}"
+    '-0.090100 to 0.665755'
+    """
+    faces = {"margin1": as_margin(margin1, "margin1"), "margin2": as_margin(margin2, "margin2")}
+    first, second = (_moments(face, name) for name, face in faces.items())
+    ends, errors = zip(
+        *(_correlation(c, first, second) for c in (Countermonotone(), Comonotone())), strict=True
+    )
+    _vouch(max(errors), BOUND_ERROR)
+    return CorrelationRange(*ends)
+
+
+def correlations(joint: "JointDistribution", must_vary: bool, progress: bool) -> tuple[Array, Array]:
+    """The correlation matrix and the standard deviations. Equal margins and equal pairs are done once."""
+    if isinstance(joint.copula, EmpiricalCopula):  # its margins are not uniform, but it has only n points
+        columns = zip(joint._faces, joint.copula.points.T, strict=True)
+        values = np.array([face.quantile(u, 1 - u) for face, u in columns])
+        products = np.cov(values - values[:, :1], bias=True)
+        deviations = np.sqrt(products.diagonal())
+        if must_vary and not deviations.all():
+            raise _no_spread(joint._name(int(deviations.argmin())))
+        matrix = np.clip(products / np.maximum(np.outer(deviations, deviations), 1e-300), -1, 1)
+        return np.where(np.eye(joint.dim, dtype=bool), 1.0, matrix), deviations
+    known: dict[Any, Moments] = {}
+    keys = [margin_key(source) for source in joint.margins]
+    for axis, key in enumerate(keys):
+        if key not in known:
+            known[key] = _moments(joint._faces[axis], joint._name(axis), must_vary)
+    moments, correlation = [known[key] for key in keys], functools.cache(_correlation)
+    matrix, errors = np.eye(joint.dim), []
+    pairs = list(itertools.combinations(range(joint.dim), 2))
+    for i, j in with_progress(pairs, len(pairs), progress):
+        value, error = correlation(joint.copula.marginal([i, j]), moments[i], moments[j])
+        matrix[i, j] = matrix[j, i] = value
+        errors.append(error)
+    _vouch(float(np.max(errors)), PAIR_ERROR, stacklevel=4)
+    return matrix, np.array([each.deviation * each.table.unit for each in moments])
+
+
+def hoeffding_covariance(joint: "JointDistribution", *, progress: bool = True) -> Any:
+    """Cov(X, Y) = ∬ (H(x, y) − F(x) G(y)) dx dy: a float for a pair, and a matrix in more dimensions.
+
+    The error is about 1e-8 of the product of the standard deviations, or 1e-7 if the copula has a kink off
+    the diagonals. If its estimate passes 1e-6 of that product, the result comes with an ``AccuracyWarning``.
+
+    Parameters
+    ----------
+    joint : JointDistribution
+        With any copula, singular or not, and any margins of finite variance.
+
+    Examples
+    --------
+    >>> import copulabook as cb
+    >>> from scipy import stats
+    >>> joint = cb.JointDistribution(cb.Gaussian(0.5), [stats.norm(0, 2), stats.norm(1, 3)])
+    >>> round(cb.hoeffding_covariance(joint), 6)
+    3.0
+    """
+    from ..sklar import JointDistribution
+
+    if not isinstance(joint, JointDistribution):
+        raise TypeError(f"joint must be a JointDistribution(copula, margins), got {type(joint).__name__}")
+    matrix, deviations = correlations(joint, False, progress)
+    matrix *= np.outer(deviations, deviations)
+    return float(matrix[0, 1]) if joint.dim == 2 else joint._labelled_square(matrix)
+
+
+def match_correlation(
+    family: type[Copula], margins: Any, target: float, *, progress: bool = True, **others: Any
+) -> float:
+    """The value of a family's first parameter at which two margins have the linear correlation ``target``.
+
+    A target that the family cannot reach raises a ``ValueError`` that gives the range that it can.
+
+    Parameters
+    ----------
+    family : class
+        Such as ``Gaussian`` or ``Gumbel``.
+    margins : list or dict
+        Two distributions of finite variance.
+    target : float
+        In [−1, 1]. It is met to about 1e-8.
+    **others
+        The family's other parameters, such as ``df`` for ``StudentT``.
+
+    Examples
+    --------
+    >>> import copulabook as cb
+    >>> from scipy import stats
+    >>> round(cb.match_correlation(cb.Gumbel, [stats.norm(), stats.norm()], 0.7), 4)
+    1.9972
+    """
+    if not (isinstance(family, type) and issubclass(family, Copula) and family.domains(2)):
+        raise TypeError(f"family must be a copula class with a parameter, such as Gumbel; got {family!r:.60}")
+    faces, labels = as_margins(margins)
+    if len(faces) != 2:
+        raise ValueError(f"margins must be two, got {len(faces)}")
+    if not -1 <= (target := as_number(target, "target")) <= 1:
+        raise ValueError(f"target must lie in [-1, 1], got {target}")
+    parameter, domain = next(iter(family.domains(as_count(others.get("dim") or 2, "dim", 2)).items()))
+    try:
+        inspect.signature(family).bind(None, **others)
+    except TypeError as error:
+        raise TypeError(f"the search is for {parameter} of {family.__name__}; {error}") from None
+    others |= {"dim": 2} if "dim" in others else {}
+    first, second = (_moments(f, f"margins[{key!r}]") for f, key in zip(faces, labels or (0, 1), strict=True))
+
+    limits = [domain._at(-SEARCH_REACH), domain._at(SEARCH_REACH)]
+
+    @functools.cache
+    def evaluate(value: float) -> tuple[float, float]:
+        bar.update()
+        pair = family(**{parameter: value}, **others)
+        return _correlation(_nearby_bound(pair) if value in limits else pair, first, second)
+
+    def measure(value: float) -> float:
+        """The correlation, or the target itself once the search could only chase the quadrature's error."""
+        found = evaluate(value)[0]
+        return target if abs(found - target) < 1e-13 + 1e-10 * abs(target) else found
+
+    where = f"{family.__name__} with these margins"
+    with progress_bar(None, progress) as bar:
+        value = calibrate(measure, domain, target, "target", where)
+        if value in limits:
+            least, most = sorted(round(evaluate(limit)[0], 9) + 0.0 for limit in limits)
+            raise ValueError(
+                f"target must lie between {least:.6g} and {most:.6g} for {where}; {target} is only approached"
+            )
+        _vouch(evaluate(value)[1], PAIR_ERROR)
+    return float(value)
+
+
+def _nearby_bound(pair: Copula) -> Copula:
+    """For the last member of a family: the Fréchet bound that it tends to, if it does, which is far quicker."""
+    centre = pair.probability([0, 0], [0.5, 0.5], rtol=0.5).value
+    return Comonotone() if centre > 0.5 - 1e-6 else Countermonotone() if centre < 1e-6 else pair
