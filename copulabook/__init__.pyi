@@ -1,5 +1,8 @@
 from . import plots as plots
 from ._checks import AccuracyWarning as AccuracyWarning
+from .axioms import box_volume as box_volume
+from .axioms import check_copula as check_copula
+from .axioms import frechet_bounds as frechet_bounds
 from .copulas.ali_mikhail_haq import AliMikhailHaq as AliMikhailHaq
 from .copulas.archimedean import ArchimedeanFamily as ArchimedeanFamily
 from .copulas.base import Copula as Copula
@@ -11,12 +14,16 @@ from .copulas.comonotone import Comonotone as Comonotone
 from .copulas.correlation import nearest_correlation as nearest_correlation
 from .copulas.countermonotone import Countermonotone as Countermonotone
 from .copulas.domains import Interval as Interval
+from .copulas.empirical import EmpiricalCopula as EmpiricalCopula
 from .copulas.extremal import Extremal as Extremal
+from .copulas.extreme_value import ExtremeValue as ExtremeValue
 from .copulas.frank import Frank as Frank
 from .copulas.frechet_mardia import FrechetMardia as FrechetMardia
 from .copulas.gaussian import Gaussian as Gaussian
+from .copulas.generalized_hyperbolic import GeneralizedHyperbolic as GeneralizedHyperbolic
 from .copulas.gumbel import Gumbel as Gumbel
 from .copulas.gumbel_barnett import GumbelBarnett as GumbelBarnett
+from .copulas.implicit import ImplicitCopula as ImplicitCopula
 from .copulas.independence import Independence as Independence
 from .copulas.joe import Joe as Joe
 from .copulas.mixture import Mixture as Mixture
@@ -25,6 +32,9 @@ from .copulas.user_generator import Archimedean as Archimedean
 from .data.exchange_rates import load_exchange_rates as load_exchange_rates
 from .data.reading.read import read_series as read_series
 from .data.returns import to_returns as to_returns
+from .dependence.linear import attainable_correlation as attainable_correlation
+from .dependence.linear import hoeffding_covariance as hoeffding_covariance
+from .dependence.linear import match_correlation as match_correlation
 from .dependence.ranks import kendall_tau as kendall_tau
 from .dependence.ranks import pseudo_observations as pseudo_observations
 from .dependence.ranks import spearman_rho as spearman_rho
@@ -32,6 +42,16 @@ from .dependence.tails import joint_tail_probability as joint_tail_probability
 from .dependence.tails import return_period as return_period
 from .dependence.tails import tail_concentration as tail_concentration
 from .dependence.tails import tail_factor_table as tail_factor_table
+from .inference.fitting import fit as fit
+from .inference.goodness import GoodnessOfFit as GoodnessOfFit
+from .inference.goodness import goodness_of_fit as goodness_of_fit
+from .inference.joint import fit_joint as fit_joint
+from .inference.result import FitResult as FitResult
+from .inference.selection import Selection as Selection
+from .inference.selection import select as select
+from .inference.storage import load as load
+from .inference.storage import save as save
+from .inverse import generalized_inverse as generalized_inverse
 from .margins import EmpiricalMargin as EmpiricalMargin
 from .portfolio.models import EllipticalReturns as EllipticalReturns
 from .portfolio.optimize import efficient_frontier as efficient_frontier
@@ -45,5 +65,6 @@ from .risk.measures import entropic_risk as entropic_risk
 from .risk.measures import expected_shortfall as expected_shortfall
 from .risk.measures import value_at_risk as value_at_risk
 from .risk.simulation import simulate_risk as simulate_risk
+from .sklar import JointDistribution as JointDistribution
 
 __version__: str

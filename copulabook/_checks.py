@@ -38,6 +38,11 @@ def labelled_like(values: Array, source: Any) -> Any:
     return pd.Series(values, index=source.index, name=source.name if is_series(source) else None)
 
 
+def shaped_like(values: Array, source: Any) -> Any:
+    """One value for each entry of ``source``: a float for a number, and otherwise its shape and labels."""
+    return labelled_like(values.reshape(np.shape(source)), source) if np.ndim(source) else values.item()
+
+
 def labelled_square(matrix: Array, source: Any) -> Any:
     """Label both axes of a matrix with the columns of ``source``, if it has any."""
     if not is_frame(source):

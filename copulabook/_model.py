@@ -11,18 +11,21 @@ import numpy as np
 def _frozen(value: Any) -> Any:
     """A hashable stand-in that compares by value."""
     if isinstance(value, np.ndarray):
-        return value.shape, (value.astype(float) + 0.0).tobytes()  # adding zero turns −0.0 into 0.0
-    if isinstance(value, list | tuple):
-        return tuple(map(_frozen, value))
-    return value
+        # Both zeros, and all NaNs, get the same bits.
+        return value.shape, np.where(np.isnan(value), np.nan, value + 0.0).tobytes()
+    if isinstance(value, list | tuple | dict):
+        return tuple(map(_frozen, value.items() if isinstance(value, dict) else value))
+    return "NaN" if isinstance(value, float) and math.isnan(value) else value
 
 
 def _literal(value: Any) -> str:
     if isinstance(value, np.ndarray):
-        return repr(value.tolist())
+        return _literal(value.tolist())
     if isinstance(value, list | tuple):
         return f"[{', '.join(map(_literal, value))}]"
-    if isinstance(value, float) and math.isinf(value):
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key!r}: {_literal(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, float) and not math.isfinite(value):
         return f"float('{value}')"
     return repr(value)
 

@@ -35,13 +35,17 @@ class AliMikhailHaq(ArchimedeanFamily):
     def domains(cls, dim: int = 2) -> dict[str, Interval]:
         return {"theta": Interval(-1 if dim == 2 else 0, 1, "[]")}
 
-    def phi(self, u: Any) -> Any:
+    def _generator(self, u: Any) -> Any:
         return np.log1p((1 - self.theta) * (1 - u) / u) if self.theta < 1 else (1 - u) / u
 
     @property
     def _log_gap(self) -> float:
         """log(1 − θ). At θ = 1 any gap far below the smallest double gives the limit."""
         return math.log1p(-self.theta) if self.theta < 1 else -800.0
+
+    @property
+    def _log_scale(self) -> float:
+        return 0.0 if self.theta < 1 else -self._log_gap
 
     def _log_phi(self, u: Unit) -> Array:
         return log_log1p(self._log_gap - u.logit())

@@ -8,7 +8,9 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from .._checks import as_floats, as_probabilities, locate, shaped_like
 from .._kernels.differences import smooth
 from .._kernels.jit import Array
 from .._kernels.logs import log_row_sums
@@ -18,16 +20,18 @@ from .archimedean_boxes import boxes
 from .base import Copula
 from .boundary import MARGINS, limit
 from .concordance import LOGIT_EDGES
+from .formulas import quietly
 from .unit import Unit
 
 if TYPE_CHECKING:
     from .generator_tables import GeneratorTables
 
+CLOSE = 1e-4
 LOGIT_RANGE = 744.0  # the logit of the smallest double
 
 
 class ArchimedeanFamily(Copula):
-    """The base of Archimedean families. A subclass declares ``domains`` and writes ``phi``.
+    """The base of Archimedean families. A subclass declares ``domains`` and writes ``_generator``.
 
     That is enough for every method: the generator is tabulated in high precision, with the derivatives of
     its inverse, when first needed. The built-in families replace the tables by closed forms.
@@ -40,7 +44,7 @@ class ArchimedeanFamily(Copula):
     ...     def domains(cls, dim=2):
     ...         return {"theta": cb.Interval(1, ends="[)")}
     ...
-    ...     def phi(self, u):
+    ...     def _generator(self, u):
     ...         return (1 - u) ** self.theta
     >>> round(Power(4).kendall_tau(), 12)
     0.5
@@ -52,20 +56,39 @@ class ArchimedeanFamily(Copula):
     def __init__(self, theta: float, dim: int = 2) -> None:
         self._set_parameters(dim, theta=theta)
 
-    def phi(self, u: Any) -> Any:
-        """The generator φ: convex, decreasing, and zero at 1. Any positive multiple gives the same copula.
+    def phi(self, u: ArrayLike) -> Any:
+        """The generator φ, at points of [0, 1].
 
         >>> import copulabook as cb
-        >>> float(cb.Clayton(2).phi(0.5))
+        >>> round(cb.Clayton(2).phi(0.5), 12)
         1.5
         """
-        raise NotImplementedError(f"{type(self).__name__} must define phi")
+        points = as_probabilities(u, "u")
+        with quietly():
+            return shaped_like(np.exp(self._log_phi(Unit(points.ravel())) + self._log_scale), u)
+
+    def psi(self, t: ArrayLike) -> Any:
+        """The generator's inverse ψ, at t ≥ 0. It is 0 beyond φ(0).
+
+        >>> import copulabook as cb
+        >>> round(cb.Clayton(2).psi(1.5), 12)
+        0.5
+        """
+        values = as_floats(t, "t")
+        if (bad := ~(values >= 0)).any():
+            raise ValueError(f"t must be at least 0, but has {values[bad][0]}{locate(bad, t)}")
+        with quietly():
+            return shaped_like(np.clip(self._psi(np.log(values.ravel()) - self._log_scale).p, 0, 1), t)
+
+    def _generator(self, u: Any) -> Any:
+        """φ as one writes it, with arithmetic and NumPy's elementary functions. It is run in high precision."""
+        raise NotImplementedError(f"{type(self).__name__} must define _generator")
 
     @cached_property
     def _tables(self) -> "GeneratorTables":
         from .generator_tables import GeneratorTables
 
-        return GeneratorTables(self.phi, self.dim)
+        return GeneratorTables(self._generator, self.dim)
 
     # A family with closed forms replaces these.
 
@@ -79,8 +102,22 @@ class ArchimedeanFamily(Copula):
         """log(t^k |ψ⁽ᵏ⁾(t)|) for the order k ≥ 1; the power of t keeps it of moderate size."""
         return self._tables.log_slope(s, order)
 
+    @property
+    def _tabulated(self) -> bool:
+        return type(self)._log_phi is ArchimedeanFamily._log_phi
+
+    @property
+    def _log_scale(self) -> float:
+        """log φ less ``_log_phi``."""
+        return self._tables.log_scale if self._tabulated else 0.0
+
     def _why_no_density(self) -> str | None:
-        return self._tables.singular if type(self)._log_slope is ArchimedeanFamily._log_slope else None
+        return self._tables.singular if self._tabulated else None
+
+    @property
+    def _conditioning(self) -> float:
+        """How much more than usual ψ magnifies the rounding of its argument."""
+        return 1.0
 
     def _has_frailty(self) -> bool:
         return False
@@ -93,7 +130,8 @@ class ArchimedeanFamily(Copula):
         """The conditional quantile of the next coordinate, when the known ones have log Σφ = s."""
 
         def logit_level(logit: Array, which: np.ndarray) -> Array:
-            return self._level(s[which], known, self._log_phi(Unit.from_logit(logit))).logit()
+            s_next = self._log_phi(Unit.from_logit(logit))
+            return self._level(s[which], known, s_next, level.q[which] < 2 * CLOSE).logit()
 
         # Solving for asinh of the logit starts the search near the middle of the interval.
         reach = np.arcsinh(LOGIT_RANGE)
@@ -113,14 +151,15 @@ class ArchimedeanFamily(Copula):
         total = log_row_sums(np.ascontiguousarray(s))
         return self._log_slope(total, self.dim) + (s - total[:, None] - self._log_slope(s, 1)).sum(axis=1)
 
-    def _level(self, s: Array, known: int, s_next: Array) -> Unit:
+    def _level(self, s: Array, known: int, s_next: Array, careful: Any = True) -> Unit:
         """The conditional distribution function ψ⁽ᵏ⁾(t + t_next) / ψ⁽ᵏ⁾(t), with k = known."""
         before = self._log_slope(s, known)
         after = self._log_slope(np.logaddexp(s, s_next), known)
         log_ratio = after - before - known * np.logaddexp(0, s_next - s)
         # Where the known coordinates are themselves impossible, 0/0 counts as no mass below.
         level = Unit.from_log(np.minimum(np.nan_to_num(log_ratio, nan=-np.inf, neginf=-np.inf), 0))
-        if (close := (level.q < 1e-4) & (s_next > -np.inf)).any():  # the ratio's complement has cancelled
+        # Near 1 the ratio's complement has cancelled; a search that aims elsewhere need not mend it.
+        if (close := careful & (level.q < CLOSE) & (s_next > -np.inf)).any():
             mass, _ = smooth(
                 lambda x: self._log_slope(x, known + 1), known + 1, s[close], s_next[close, None]
             )

@@ -39,7 +39,7 @@ def _differenced(
     order = log_widths.shape[1]
     if order == 0 or len(s) == 0:
         value = copula._psi(s).p
-        return value, rounding_error(value)
+        return value, copula._conditioning * rounding_error(value)
     s_zero, s_limit = copula._log_phi(Unit(np.array([0.0, FLOOR])))
     value, error = np.zeros((2, len(s)))
     # Where ψ reaches zero within the box it has a kink, so there the widest difference is taken as it is.
@@ -61,7 +61,7 @@ def _differenced(
         ]
         logs, relative = np.reshape(each, (-1, 2)).T
     value[rows] = np.exp(logs)
-    error[rows] = value[rows] * relative + order * rounding_error(value[rows])
+    error[rows] = value[rows] * relative + order * copula._conditioning * rounding_error(value[rows])
     return value, error
 
 
@@ -83,10 +83,11 @@ def _by_integral(
 def boxes(copula: "ArchimedeanFamily", lower: Unit, upper: Unit, progress: bool) -> tuple[Array, Array]:
     if not lower.p.any():
         value = copula._cdf(upper)
-        return value, rounding_error(value)
+        return value, copula._conditioning * rounding_error(value)
     if lower.p.any(axis=0).sum() > MOST_CORNER_AXES:
         return _by_integral(copula, lower, upper, progress)
     value, error = corner_sum(copula._cdf, lower, upper)
+    error *= copula._conditioning
     if (cancelled := error > TARGET * value).any():
         value[cancelled], error[cancelled] = _by_integral(
             copula, lower[cancelled], upper[cancelled], progress

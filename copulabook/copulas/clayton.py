@@ -9,6 +9,7 @@ from .._kernels.frailties import log_gamma_variates
 from .._kernels.jit import Array
 from .._kernels.logs import log1mexp, log1p_ratio, log_exprel, log_rise
 from .archimedean import ArchimedeanFamily
+from .countermonotone import Countermonotone
 from .domains import Interval
 from .unit import Unit
 
@@ -35,8 +36,12 @@ class Clayton(ArchimedeanFamily):
     def domains(cls, dim: int = 2) -> dict[str, Interval]:
         return {"theta": Interval(-1 if dim == 2 else 0, ends="[)")}
 
-    def phi(self, u: Any) -> Any:
+    def _generator(self, u: Any) -> Any:
         return np.expm1(-self.theta * np.log(u)) / self.theta if self.theta else -np.log(u)
+
+    @property
+    def _log_scale(self) -> float:
+        return -math.log(-self.theta) if self.theta < 0 else 0.0
 
     def _log_phi(self, u: Unit) -> Array:
         depth = -u.log()
@@ -73,6 +78,9 @@ class Clayton(ArchimedeanFamily):
             return self._psi(log1mexp(s) + log_rise(np.log(self.theta / steeper * level.log())))
         depth = -level.log() / steeper
         return self._psi(s - self._log_growth(s) + np.log(depth) + log_exprel(self.theta * depth))
+
+    def _box(self, lower: Unit, upper: Unit, rtol: float, progress: bool) -> tuple[Array, Array]:
+        return (Countermonotone() if self.theta == -1 else super())._box(lower, upper, rtol, progress)
 
     def _why_no_density(self) -> str | None:
         return "at theta = -1 all its mass lies on the line u + v = 1" if self.theta == -1 else None

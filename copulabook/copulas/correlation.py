@@ -1,5 +1,6 @@
 """Correlation matrices: checking one, and finding the nearest to a matrix that is not."""
 
+import math
 import warnings
 from typing import Any
 
@@ -9,6 +10,7 @@ from numpy.typing import ArrayLike
 from .._checks import AccuracyWarning, as_finite, as_level, labelled_square, locate
 from .._kernels.jit import Array
 
+FLOOR = 1e-8  # under the eigenvalues of a repaired matrix
 ROUNDING = 1e-12  # how far from symmetry and from a unit diagonal rounding may have left a matrix
 
 
@@ -56,18 +58,32 @@ def as_correlation(matrix: Any, name: str) -> Array:
     return array
 
 
-def repaired(matrix: Array, origin: str) -> Array:
-    """The matrix if it is a correlation matrix; otherwise the nearest one, with a warning."""
+def from_pairs(values: Array, diagonal: float = 1.0) -> Array:
+    """The symmetric matrix with these entries above its diagonal, row by row."""
+    matrix = diagonal * np.eye((1 + math.isqrt(1 + 8 * len(values))) // 2)
+    first, second = np.triu_indices(len(matrix), 1)
+    matrix[first, second] = matrix[second, first] = values
+    return matrix
+
+
+def repair(matrix: Array, origin: str, floor: float = FLOOR) -> tuple[Array, tuple[str, ...]]:
+    """The matrix if it is a correlation matrix; otherwise the nearest one, and a note that says so."""
     if is_positive_definite(matrix):
-        return matrix
-    nearest = nearest_correlation(matrix)
-    warnings.warn(
+        return matrix, ()
+    nearest = nearest_correlation(matrix, min_eigenvalue=floor)
+    return nearest, (
         f"{origin} map to a matrix with the eigenvalue {np.linalg.eigvalsh(matrix)[0]:.3g}, so the nearest "
-        f"correlation matrix is used; no entry moves by more than {np.abs(nearest - matrix).max():.3g}",
-        AccuracyWarning,
-        stacklevel=4,
+        f"correlation matrix with none below {floor:g} is used; no entry moves by more than "
+        f"{np.abs(nearest - matrix).max():.3g}. More data, or a fit by likelihood, avoids this",
     )
-    return nearest
+
+
+def repaired(matrix: Array, origin: str) -> Array:
+    """``repair``, with its note as a warning."""
+    matrix, notes = repair(matrix, origin)
+    for note in notes:
+        warnings.warn(note, AccuracyWarning, stacklevel=4)
+    return matrix
 
 
 def _nearest_semidefinite(matrix: Array, diagonal: float) -> Array:
@@ -106,7 +122,7 @@ def _nearest_semidefinite(matrix: Array, diagonal: float) -> Array:
     raise ValueError("matrix is too far from any correlation matrix for the search to converge")
 
 
-def nearest_correlation(matrix: ArrayLike, *, min_eigenvalue: float = 1e-8) -> Any:
+def nearest_correlation(matrix: ArrayLike, *, min_eigenvalue: float = FLOOR) -> Any:
     """The correlation matrix closest to a symmetric matrix, in the Frobenius norm.
 
     Parameters

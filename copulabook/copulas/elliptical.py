@@ -6,13 +6,14 @@ from typing import Any, Self
 import numpy as np
 
 from .._checks import as_count
-from .._kernels import student
+from .._kernels import piecewise, student
 from .._kernels.elliptical import correlate, log_density_constant, radial_terms
 from .._kernels.frailties import log_gamma_variates
 from .._kernels.jit import Array
+from .._kernels.roots import solve_increasing
 from . import arguments
 from .base import Copula
-from .correlation import as_coefficients, as_correlation, repaired
+from .correlation import as_coefficients, as_correlation, from_pairs, repaired
 from .domains import Interval
 from .elliptical_boxes import general_box, pair_boxes, scores
 from .unit import Unit
@@ -69,15 +70,42 @@ class Correlated(Copula):
         return float(super()._calibrated(name, target, (), in_a_pair).corr[0, 1])
 
     @classmethod
+    def _pair_correlations(cls, name: str, targets: Array, others: dict[str, Any]) -> Array:
+        """``_pair_correlation`` of each; for many, from one table of the measure against arcsin(corr)."""
+        values, places = np.unique(targets, return_inverse=True)
+        if len(values) <= 3:
+            return np.array([cls._pair_correlation(name, x, others) for x in values])[places].reshape(
+                targets.shape
+            )
+        in_a_pair = {key: value for key, value in others.items() if key != "dim"}
+
+        def measure(angles: Array) -> Array:
+            pairs = [cls(**{"corr": x}, **in_a_pair) for x in np.sin(angles)]
+            return np.array([pair.kendall_tau() if name == "tau" else pair.spearman_rho() for pair in pairs])
+
+        ends = np.arcsin([cls._pair_correlation(name, x, others) for x in values[[0, -1]]])
+        pieces = piecewise.fit(measure, ends, 1e-8)
+        angles = solve_increasing(lambda x, _: piecewise.evaluate(pieces, x), targets.ravel(), *ends)
+        return np.sin(angles).reshape(targets.shape)
+
+    @classmethod
+    def _matrix_for(cls, name: str, targets: Array, others: dict[str, Any]) -> Array:
+        """The correlations that give each pair its target, whether or not they fit together."""
+        pairs = targets[np.triu_indices(len(targets), 1)]
+        if (inner := np.abs(pairs) < 1).any():
+            pairs[inner] = cls._pair_correlations(name, pairs[inner], others)
+        return from_pairs(pairs)
+
+    @classmethod
     def _calibrated(cls, name: str, target: Any, args: tuple[Any, ...], others: dict[str, Any]) -> Self:
         others = arguments.after_first(cls, args, others)
         if not isinstance(target, list | tuple) and np.ndim(target) == 0:
-            target = Interval(-1, 1)._check(target, name)
-            return cls(cls._pair_correlation(name, target, others), **others)
-        targets = as_coefficients(target, name)
-        values, places = np.unique(targets, return_inverse=True)
-        solved = np.array([x if abs(x) == 1 else cls._pair_correlation(name, x, others) for x in values])
-        return cls(repaired(solved[places].reshape(targets.shape), f"the values of {name}"), **others)
+            corr = cls._pair_correlations(name, np.array([Interval(-1, 1)._check(target, name)]), others)[0]
+        else:
+            corr = repaired(
+                cls._matrix_for(name, as_coefficients(target, name), others), f"the values of {name}"
+            )
+        return cls(**{"corr": corr}, **others)
 
 
 class Elliptical(Correlated):
@@ -173,12 +201,12 @@ class Elliptical(Correlated):
         return 2 * float(student.signed_log_cdf(np.array([-1.0]), np.log([x]), df)[0][0])
 
     @classmethod
-    def _pair_correlation(cls, name: str, target: float, others: dict[str, Any]) -> float:
+    def _pair_correlations(cls, name: str, targets: Array, others: dict[str, Any]) -> Array:
         if name == "tau":
-            return math.sin(math.pi * target / 2)
+            return np.sin(np.pi * targets / 2)
         if others.get("df", math.inf) == math.inf:
-            return 2 * math.sin(math.pi * target / 6)
-        return super()._pair_correlation(name, target, others)
+            return 2 * np.sin(np.pi * targets / 6)
+        return super()._pair_correlations(name, targets, others)
 
 
 def _signed_log_sum(sign: Array, log_size: Array, addend: Array) -> tuple[Array, Array]:

@@ -42,7 +42,7 @@ class Frank(ArchimedeanFamily):
     def domains(cls, dim: int = 2) -> dict[str, Interval]:
         return {"theta": Interval(-math.inf) if dim == 2 else Interval(0, ends="[)")}
 
-    def phi(self, u: Any) -> Any:
+    def _generator(self, u: Any) -> Any:
         return -np.log(np.expm1(-self.theta * u) / np.expm1(-self.theta) if self.theta else u)
 
     def _log_phi(self, u: Unit) -> Array:
@@ -60,6 +60,17 @@ class Frank(ArchimedeanFamily):
         first = log_exprel(-self.theta) - t
         pole = np.logaddexp(log_exprel(-t), -self.theta - t - s)  # log((1 − (1 − e^−θ) e^−t) / t)
         return first - order * pole + log_polynomial(log_eulerian(order - 1), first + np.log(abs(self.theta)))
+
+    def _next(self, s: Array, known: int, level: Unit) -> Unit:
+        if known > 1:
+            return super()._next(s, known, level)
+        logit = level.logit() + self.theta * self._psi(s).p
+        below, above = -np.logaddexp(0, -logit), -np.logaddexp(0, logit)
+        return Unit(_log_mix(-self.theta, below, above), _log_mix(self.theta, above, below))
+
+    @property
+    def _conditioning(self) -> float:
+        return 1 + max(-self.theta, 0) / 10
 
     def _has_frailty(self) -> bool:
         return self.theta >= 0

@@ -25,7 +25,7 @@ MAX_DIM = 20
 MAX_BITS = 2**16
 TOLERANCE = 3e-15
 # Logits. Beyond the last, a generator that follows a power law is a straight line on these scales.
-EDGES = np.array([-700.0, -250, -90, -36, -12, -4, 0, 4, 12, 36, 90])
+EDGES = np.array([-700.0, -250, -90, -36, -12, -4, 0, 4, 12, 36, 60])
 LARGEST_LOG = 1e9  # where log φ passes this, the copula is M or Π to the last digit, and the table ends
 
 
@@ -61,10 +61,8 @@ class GeneratorTables:
 
     def _value(self, u: Any) -> Any:
         value = unwrap(self._phi(Precise(u)), self._mp)
-        if value.imag or (0 < u < 1 and not self._mp.isfinite(value)):
-            raise ValueError(
-                f"generator must be real and finite inside (0, 1), but is {value} at u = {float(u):.6g}"
-            )
+        if value.imag:
+            raise ValueError(f"generator must be real on [0, 1], but is not at u = {float(u):.6g}")
         return value.real
 
     def _limit_at(self, end: int) -> Any:
@@ -78,18 +76,22 @@ class GeneratorTables:
         if abs(last) > 1e-13 * abs(middle):  # constants in the formula have been rounded to doubles
             hint = "; this looks like its inverse ψ" if self._limit_at(0) == 1 else ""
             raise ValueError(f"generator must be 0 at u = 1, got {float(last):.6g}{hint}")
+        if not middle > 0 or not self._limit_at(0) > middle:
+            raise ValueError(
+                f"generator must be positive and decreasing, but is {float(middle):.6g} at u = 0.5"
+            )
         self.strict = not self._mp.isfinite(self._limit_at(0))
+        self.log_scale = 0.0 if self.strict else float(self._mp.log(self._limit_at(0)))
 
     def _differences(self, logit: float, bits: int) -> list[Any]:
         """At one point: φ on the scale of the tables, then t^k (−1)^k ψ⁽ᵏ⁾(t) for each order k."""
         mp = self._mp
         mp.prec = bits
         u, last = 1 / (1 + mp.exp(-logit)), self._limit_at(1)
-        # Constants such as 1/3 are rounded, which this step is too short to feel but a longer one is not.
-        step, t = mp.ldexp(u * (1 - u), -90), self._value(u) - last
+        step, t = mp.ldexp(u * (1 - u), -72), self._value(u) - last
         points = [u + j * step for j in range(self._dim + 1)]
         values = [t] + [self._value(point) - last for point in points[1:]]
-        if len(set(values)) < len(values):
+        if len(set(values)) < len(values) or not all(map(mp.isfinite, values)):  # too few bits
             return [mp.zero] * len(values)
         row = [t if self.strict else t / (self._limit_at(0) - last - t)]
         for order in range(1, self._dim + 1):
@@ -102,17 +104,19 @@ class GeneratorTables:
     def _logs_at(self, logit: float) -> list[float]:
         """The logarithms of ``_differences``, with as many bits as it takes for two attempts to agree."""
         flat = logit > 0 or not self.strict
-        bits = int((self._dim + 1) * (100 + 1.5 * abs(logit) * flat))
-        before, faded = self._differences(logit, bits), 0
-        while (bits := bits * 3 // 2) < MAX_BITS:
+        bits = 100 + int(self._dim * (72 + 1.5 * abs(logit) * flat))
+        before, faded, more = self._differences(logit, bits), 0, 16
+        while (bits := bits + (more := 3 * more)) < MAX_BITS:
             row = self._differences(logit, bits)
             settled = [abs(x - y) < 1e-17 * abs(x) for x, y in zip(row, before, strict=True)]
             # A derivative that is truly zero shows as noise, which fades as the precision rises.
             faded += all(settled[:2]) and not all(settled)
-            if all(settled) or faded == 3:
+            if all(settled) or faded == 4:
                 return self._checked([x * ok for x, ok in zip(row, settled, strict=True)], logit)
             before = row
-        raise ValueError(f"generator must be strictly decreasing, but is flat at u = {_point(logit)}")
+        raise ValueError(
+            f"generator must be finite and strictly decreasing, but is not at u = {_point(logit)}"
+        )
 
     def _checked(self, row: list[Any], logit: float) -> list[float]:
         where = f"at u = {_point(logit)}"
@@ -148,7 +152,7 @@ class GeneratorTables:
                 return None
 
             def values(logits: Array) -> Array:
-                if abs(logits[piecewise.TERMS - 1] - logits[0]) < 1e-5:
+                if abs(logits[piecewise.TERMS - 1] - logits[0]) < 1e-4:
                     raise ArithmeticError("a kink")
                 return np.array([logs_at(x)[column] for x in logits])
 

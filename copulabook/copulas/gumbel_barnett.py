@@ -56,7 +56,7 @@ class GumbelBarnett(ArchimedeanFamily):
     def domains(cls, dim: int = 2) -> dict[str, Interval]:
         return {"theta": Interval(0, float(1 / _roots(dim).max()), "[]")}
 
-    def phi(self, u: Any) -> Any:
+    def _generator(self, u: Any) -> Any:
         return np.log1p(-self.theta * np.log(u)) / self.theta if self.theta else -np.log(u)
 
     def _log_phi(self, u: Unit) -> Array:

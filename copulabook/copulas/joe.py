@@ -34,7 +34,7 @@ class Joe(ArchimedeanFamily):
     def domains(cls, dim: int = 2) -> dict[str, Interval]:
         return {"theta": Interval(1, ends="[)")}
 
-    def phi(self, u: Any) -> Any:
+    def _generator(self, u: Any) -> Any:
         return -np.log1p(-((1 - u) ** self.theta))
 
     def _log_phi(self, u: Unit) -> Array:

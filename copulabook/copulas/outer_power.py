@@ -25,8 +25,8 @@ class OuterPower(ArchimedeanFamily):
     _inner: Clayton
     _power: float
 
-    def phi(self, u: Any) -> Any:
-        return self._inner.phi(u) ** self._power
+    def _generator(self, u: Any) -> Any:
+        return self._inner._generator(u) ** self._power
 
     def _log_phi(self, u: Unit) -> Array:
         return self._power * self._inner._log_phi(u)

@@ -12,7 +12,7 @@ from .formulas import quietly
 class Archimedean(ArchimedeanFamily):
     """C(u) = ψ(φ(u₁) + … + φ(u_d)) for any generator φ, where ψ is its inverse, and 0 beyond φ(0).
 
-    The generator is evaluated in high precision and tabulated once, which takes about a second. After that
+    The generator is evaluated in high precision and tabulated once, which takes a second or a few. After that
     the copula is about as fast and as accurate as a built-in family. Sampling is by conditional inversion.
 
     Parameters
@@ -59,5 +59,5 @@ class Archimedean(ArchimedeanFamily):
                         f"inverse must undo generator, but inverse(generator({u:g})) is {back:.6g}"
                     )
 
-    def phi(self, u: Any) -> Any:
+    def _generator(self, u: Any) -> Any:
         return self.generator(u)

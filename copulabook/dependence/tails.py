@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import as_choice, as_count, as_floats, as_level, as_probabilities, as_table, labelled_like
+from .._checks import as_choice, as_count, as_floats, as_level, as_probabilities, as_table, shaped_like
 from .._kernels.blocks import with_progress
 from .._kernels.jit import Array
+from .._ranking import column_names, rank_varying
 from ..copulas.base import Copula, Estimate, as_copula
 from ..copulas.domains import Interval
 from ..copulas.student_t import StudentT
 from ..copulas.unit import Unit
-from .ranks import column_names, rank_varying
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -25,10 +25,6 @@ TAILS = ("lower", "upper")
 def _levels(values: Any, name: str) -> Array:
     array = as_floats(values, name)
     return np.array([as_level(value, name) for value in array.flat]).reshape(array.shape)
-
-
-def _shaped(values: Array, source: Any) -> Any:
-    return labelled_like(values.reshape(np.shape(source)), source) if np.ndim(source) else values.item()
 
 
 def joint_tail_probability(
@@ -59,7 +55,7 @@ def joint_tail_probability(
     origin = Unit.full(edge.shape, 0.0)
     box = (origin, edge) if as_choice(tail, "tail", TAILS) == "lower" else (~edge, ~origin)
     value, error = copula._probability(*box, rtol, progress)
-    return Estimate(_shaped(value, q), _shaped(error, q))
+    return Estimate(shaped_like(value, q), shaped_like(error, q))
 
 
 def _choices(values: Any, name: str) -> list[float]:
@@ -143,7 +139,7 @@ def return_period(probability: ArrayLike | Estimate, periods_per_year: float = 2
     chance = probability.value if isinstance(probability, Estimate) else probability
     rate = as_probabilities(chance, "probability") * Interval(0)._check(periods_per_year, "periods_per_year")
     with np.errstate(divide="ignore", over="ignore"):
-        return _shaped(np.asarray(1 / rate), chance)
+        return shaped_like(np.asarray(1 / rate), chance)
 
 
 def tail_concentration(data_or_copula: Any, q: ArrayLike, *, tail: str | None = None) -> Any:
@@ -175,7 +171,7 @@ def tail_concentration(data_or_copula: Any, q: ArrayLike, *, tail: str | None = 
         result = np.empty(len(levels))
         for name, rows in zip(TAILS, (~upper, upper), strict=True):
             result[rows] = joint_tail_probability(data_or_copula, sizes[rows], tail=name, rtol=1e-3).value
-        return _shaped(result / sizes, q)
+        return shaped_like(result / sizes, q)
     table = as_table(data_or_copula, min_columns=2)
     u = rank_varying(table, column_names(data_or_copula, table.shape[1])).pseudo_observations()
 
@@ -185,4 +181,4 @@ def tail_concentration(data_or_copula: Any, q: ArrayLike, *, tail: str | None = 
 
     if (empty := share(u) == 0).any():
         raise ValueError(f"none of the {len(u)} observations is in the tail at q={levels[empty][0]:g}")
-    return _shaped(np.where(upper, share(u.min(axis=1)), share(u.max(axis=1))) / share(u), q)
+    return shaped_like(np.where(upper, share(u.min(axis=1)), share(u.max(axis=1))) / share(u), q)

@@ -50,7 +50,11 @@ def test_orthants_and_boxes_against_mpmath(copula):
 def test_density_and_conditionals_against_mpmath(copula):
     rng, oracle = np.random.default_rng(1), Oracle(copula)
     for u in copula.inverse_rosenblatt(hard_points(rng, (4, copula.dim))):
-        if 0 < u.min() <= u.max() < 1 and getattr(copula, "theta", 0) != -0.97:
+        if isinstance(copula, cb.Clayton) and copula.theta < 0:
+            u **= (
+                0.9  # next to the curve where the density ends, one ulp of u changes it in the seventh digit
+            )
+        if 0 < u.min() <= u.max() < 1:
             assert copula.logpdf(u) == pytest.approx(float(oracle.logpdf(u)), rel=1e-9, abs=1e-9)
             exact = float(oracle.conditional_cdf(u))
             assert copula.conditional_cdf(u[-1], u[:-1]) == pytest.approx(exact, rel=1e-8, abs=0)
@@ -149,6 +153,18 @@ def test_limits_on_the_boundary():
 def test_conditional_samples_are_smooth_in_theta(family):
     before, at, after = (family(2 + h, dim=3).rvs(200, rng=1, method="conditional") for h in (-1e-4, 0, 1e-4))
     assert np.abs(before - 2 * at + after).max() < 1e-7 < np.abs(after - before).max()
+
+
+@pytest.mark.parametrize(
+    "copula", [cb.Frank(50), cb.Frank(-800), cb.Clayton(-0.4), cb.Joe(30), cb.Gumbel(3)], ids=repr
+)
+def test_the_public_generator_and_its_inverse(copula):
+    u = np.array([0.01, 0.5, 0.9])
+    np.testing.assert_allclose(copula.phi(u), [float(Oracle(copula).phi(x)) for x in u], rtol=1e-12)
+    np.testing.assert_allclose(copula.psi(copula.phi(u)), u, rtol=1e-10)
+    assert (copula.phi(1), copula.psi(0), copula.psi(math.inf)) == pytest.approx((0, 1, 0), abs=1e-15)
+    with pytest.raises(ValueError, match=r"\[0, 1\]"):
+        copula.phi(2)
 
 
 def test_what_is_impossible_is_explained():

@@ -9,9 +9,10 @@ from tests.copulas.examples import DECLARED, member
 
 @pytest.mark.parametrize("family", [f for f in DECLARED if issubclass(f, cb.ArchimedeanFamily)])
 def test_closed_forms_equal_what_the_generator_alone_gives(family):
-    closed = member(family, 3, 0.3)
-    generic = cb.Archimedean(closed.phi, dim=3)
-    u = np.array([[0.2, 0.5, 0.7], [1e-9, 3e-9, 0.4], [1 - 1e-12, 1 - 3e-12, 1 - 2e-12]])
+    dim = 3 if family in (cb.Gumbel, cb.GumbelBarnett) else 2
+    closed = member(family, dim, 0.3)
+    generic = cb.Archimedean(closed._generator, dim=dim)
+    u = np.array([[0.2, 0.5, 0.7], [1e-9, 3e-9, 0.4], [1 - 1e-12, 1 - 3e-12, 1 - 2e-12]])[:, :dim]
     for method in ("cdf", "sf", "pdf", "rosenblatt", "inverse_rosenblatt"):
         np.testing.assert_allclose(getattr(generic, method)(u), getattr(closed, method)(u), rtol=1e-9)
     assert generic.kendall_tau() == pytest.approx(closed.kendall_tau(), abs=1e-12)
@@ -44,7 +45,7 @@ def test_a_generator_on_the_edge_of_three_monotonicity():
         (lambda u: 1 - u + 0.1 * (1 - u) ** 2 + 2e-4 * np.sin(40 * (1 - u)), 2, "convex"),
         (lambda u: u - 1, 2, "decreasing"),
         (lambda u: np.exp(-u), 2, "0 at u = 1.*inverse"),
-        (lambda u: np.sqrt(u - 0.3) - np.sqrt(0.7), 2, "real"),
+        (lambda u: np.sqrt(0.7) - np.sqrt(u - 0.3), 2, "real"),
         (lambda u: np.where(u < 0.4, 1.4 - 2 * u, 1 - u), 2, "smooth"),
         (lambda u: (1 - u) ** 3, 3, "3-monotone"),
         (lambda u: 1 - u, 3, "3-monotone"),

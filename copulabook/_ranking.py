@@ -1,0 +1,67 @@
+"""The ranks of a table, computed once for every statistic that needs them."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ._checks import is_frame
+from ._kernels.blocks import BLOCK_VALUES, run_blocks
+from ._kernels.jit import Array
+from ._kernels.ranks import concordance, rank_range
+
+
+class Ranking(NamedTuple):
+    """A table's ranks, counted from 0, with one row for each of its columns."""
+
+    order: np.ndarray
+    lowest: np.ndarray
+    highest: np.ndarray
+    tied_pairs: Array
+
+    def pseudo_observations(self) -> Array:
+        return np.ascontiguousarray((self.lowest / 2 + self.highest / 2 + 1).T / (self.order.shape[1] + 1))
+
+    def kendall_tau(self, progress: bool = False) -> Array:
+        dim, n = self.order.shape
+        counts = np.zeros((dim, dim))
+
+        def work(_: int, columns: slice) -> None:
+            for j in range(columns.start, columns.stop):
+                concordance(self.order[j], self.lowest[j], self.lowest[j + 1 :], counts[j, j + 1 :])
+
+        run_blocks(work, dim - 1, max(1, BLOCK_VALUES // (n * dim)), progress)
+        untied = n * (n - 1) / 2 - self.tied_pairs
+        return np.clip((counts + counts.T) / np.sqrt(np.outer(untied, untied)), -1, 1) + np.eye(dim)
+
+    def spearman_rho(self) -> Array:
+        matrix = np.corrcoef(self.lowest + self.highest.astype(float))
+        return np.where(np.eye(len(matrix), dtype=bool), 1.0, (matrix + matrix.T) / 2)
+
+
+def rank(table: Array) -> Ranking:
+    n, dim = table.shape
+    order, lowest, highest = np.empty((3, dim, n), np.int32)
+    ranking = Ranking(order, lowest, highest, np.empty(dim))
+
+    def work(_: int, columns: slice) -> None:
+        for j in range(columns.start, columns.stop):
+            values = table[:, j].copy()
+            ranking.order[j] = np.argsort(values)
+            ranking.tied_pairs[j] = rank_range(
+                values, ranking.order[j], ranking.lowest[j], ranking.highest[j]
+            )
+
+    run_blocks(work, dim, max(1, BLOCK_VALUES // n))
+    return ranking
+
+
+def rank_varying(table: Array, names: list[str]) -> Ranking:
+    """The ranks of a table in which every column varies."""
+    if (constant := (table == table[0]).all(axis=0)).any():
+        j = int(constant.argmax())
+        raise ValueError(f"{names[j]} is constant at {table[0, j]:g}, so it has no dependence to measure")
+    return rank(table)
+
+
+def column_names(data: Any, dim: int) -> list[str]:
+    return [f"column {label!r} of data" for label in (data.columns if is_frame(data) else range(dim))]

@@ -1,0 +1,1 @@
+"""Fitting, choosing, testing and saving models."""

@@ -1,0 +1,172 @@
+"""The Cramér–von Mises test of a family, by the parametric bootstrap."""
+
+from collections.abc import Iterable
+from concurrent.futures import Executor
+from contextlib import closing
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._checks import Seed, as_count, as_generator
+from .._executors import as_executor, ordered_map
+from .._kernels.blocks import block_stream, draw_entropy
+from .._kernels.counting import count_in_boxes, sort_chunks
+from .._kernels.jit import Array
+from .._ranking import Ranking, rank
+from ..copulas.archimedean import ArchimedeanFamily
+from ..copulas.base import Copula
+from ..copulas.elliptical import Elliptical
+from ..copulas.independence import Independence
+from ..copulas.reflected import Reflected
+from .diagnostics import checked_data
+from .fitting import estimator, fitted, warn_of
+from .result import FitResult
+from .specification import Solution, Specification, specify
+
+REPLICATES_A_TASK = 10
+SIMULATED_A_ROW, LEAST_SIMULATED = 10, 5000
+
+
+@dataclass(frozen=True)
+class GoodnessOfFit:
+    """The outcome of ``goodness_of_fit``.
+
+    Attributes
+    ----------
+    statistic : float
+    pvalue : float
+        (1 + the number of replicates at least as large) / (1 + n_boot), so never 0.
+    pvalue_error : float
+        The standard error that the finite number of replicates leaves in it.
+    n_simulated : int
+        The size of the sample that stood in for the fitted distribution function, or 0 if that was exact.
+    fit : FitResult
+    replicates : ndarray of shape (n_boot,)
+
+    Examples
+    --------
+    >>> import copulabook as cb
+    >>> test = cb.goodness_of_fit(cb.Frank, cb.Frank(4).rvs(200, rng=1), n_boot=19, rng=2)
+    >>> test.replicates.shape, test.n_simulated
+    ((19,), 0)
+    """
+
+    statistic: float
+    pvalue: float
+    pvalue_error: float
+    n_simulated: int
+    fit: FitResult = field(repr=False)
+    replicates: Array = field(repr=False, compare=False)
+
+
+def _simulated_size(copula: Copula, n: int) -> int:
+    """0 where the distribution function is quick enough to compute at every point of every replicate."""
+    closed = isinstance(copula, ArchimedeanFamily | Independence)
+    quick_pair = copula.dim == 2 and (isinstance(copula, Elliptical | Reflected) or copula._why_no_density())
+    return 0 if closed or quick_pair else max(SIMULATED_A_ROW * n, LEAST_SIMULATED)
+
+
+def _share_below(sample: Array, points: Array) -> Array:
+    limits, counts = np.ascontiguousarray(points.T), np.zeros(len(points))
+    axes = np.arange(len(limits))
+    count_in_boxes(*sort_chunks(sample), axes, axes < 0, limits, np.argsort(limits), counts)
+    return counts / len(sample)
+
+
+def _statistic(copula: Copula, ranking: Ranking, simulated: int, stream: np.random.Generator) -> float:
+    # The empirical copula is right at the top of each group of ties, so that is where it is compared.
+    points = (ranking.highest.T + 1.0) / (ranking.order.shape[1] + 1)
+    if simulated:
+        sample = rank(copula.rvs(simulated, rng=stream, progress=False)).pseudo_observations()
+        expected = _share_below(sample, points)
+    else:
+        expected = copula.cdf(points, progress=False)
+    return float(((_share_below(points, points) - expected) ** 2).sum())
+
+
+def _replicates(
+    spec: Specification,
+    solution: Solution,
+    pattern: Array,
+    simulated: int,
+    entropy: list[int],
+    numbers: range,
+) -> list[float]:
+    model, statistics = solution.copula.reflect(spec.axes), []
+    for number in numbers:
+        stream = block_stream(entropy, number)
+        sample = model.rvs(len(pattern), rng=stream, progress=False)
+        # Each column takes the data's own sorted ranks, and with them its ties.
+        np.put_along_axis(sample, np.argsort(sample, axis=0), pattern, axis=0)
+        ranking = rank(sample)
+        try:
+            refit = estimator(spec, rank(spec.oriented(sample)) if spec.axes else ranking).solve(
+                solution.position
+            )
+        except ValueError as error:
+            raise ValueError(
+                f"a bootstrap sample could not be fitted, so the data is too small to test: {error}"
+            ) from None
+        statistics.append(_statistic(refit.copula.reflect(spec.axes), ranking, simulated, stream))
+    return statistics
+
+
+def goodness_of_fit(
+    family: Any,
+    data: ArrayLike,
+    *,
+    n_boot: int = 1000,
+    rng: Seed = None,
+    executor: Executor | None = None,
+    method: str = "mpl",
+    reflect: Iterable[int] = (),
+    progress: bool = True,
+    **fixed: Any,
+) -> GoodnessOfFit:
+    """Test whether the data's copula belongs to a family. A small p-value says that it does not.
+
+    The statistic is Σ (Cₙ(Uᵢ) − C_θ(Uᵢ))² over the pseudo-observations, with θ estimated. Its distribution is
+    found by sampling from the fitted copula, giving each sample the data's pattern of ties, and fitting again.
+
+    Where C_θ is costly, as for an elliptical copula of three or more variables, it is replaced by the
+    empirical copula of max(10 n, 5000) simulated points. The data and the replicates are treated alike, so
+    the test keeps its level.
+
+    Parameters
+    ----------
+    family, data, method, reflect, **fixed
+        As for ``fit``. The rows must be independent.
+    n_boot : int
+        The number of replicates.
+    rng : int or Generator, optional
+    executor : concurrent.futures.Executor, optional
+        Where the replicates run; by default on this machine's threads. The result is the same bits.
+
+    Examples
+    --------
+    >>> import copulabook as cb
+    >>> cb.goodness_of_fit(cb.Gumbel, cb.Clayton(2).rvs(300, rng=1), n_boot=99, rng=2).pvalue
+    0.01
+    """
+    n_boot, executor = as_count(n_boot, "n_boot", 1), as_executor(executor)
+    entropy = draw_entropy(as_generator(rng))
+    table, notes = checked_data(data)
+    spec = specify(family, table.shape[1], method, reflect, fixed)
+    result, ranking = fitted(spec, table, data, notes), rank(table)
+    warn_of(result.notes[len(notes) :])  # ties bias the estimate, but the test allows for them
+    solution = estimator(spec, rank(spec.oriented(table))).solve()
+    simulated = _simulated_size(result.copula, len(table))
+    statistic = _statistic(result.copula, ranking, simulated, block_stream(entropy, n_boot))
+    pattern = np.sort(ranking.lowest).T.astype(float)
+    groups = [
+        range(n_boot)[first : first + REPLICATES_A_TASK] for first in range(0, n_boot, REPLICATES_A_TASK)
+    ]
+    tasks = ((spec, solution, pattern, simulated, entropy, group) for group in groups)
+    with closing(ordered_map(_replicates, tasks, len(groups), executor, progress)) as parts:
+        replicates = np.concatenate(list(parts))
+    pvalue = (1 + int((replicates >= statistic).sum())) / (1 + n_boot)
+    return GoodnessOfFit(
+        statistic, pvalue, (pvalue * (1 - pvalue) / n_boot) ** 0.5, simulated, result, replicates
+    )

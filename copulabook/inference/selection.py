@@ -1,0 +1,146 @@
+"""Rank families and orientations by an information criterion."""
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._checks import as_choice
+from .._kernels.blocks import with_progress
+from .._kernels.jit import Array
+from .._ranking import rank
+from ..copulas.base import Copula
+from ..copulas.bb1 import BB1
+from ..copulas.clayton import Clayton
+from ..copulas.frank import Frank
+from ..copulas.gaussian import Gaussian
+from ..copulas.gumbel import Gumbel
+from ..copulas.independence import Independence
+from ..copulas.joe import Joe
+from ..copulas.student_t import StudentT
+from .diagnostics import checked_data
+from .fitting import fitted, warn_of
+from .result import FitResult, describe
+from .specification import family_and_axes, specify
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+DEFAULT_FAMILIES = (Independence, Gaussian, StudentT, Clayton, Gumbel, Frank, Joe, BB1)
+
+
+@dataclass(frozen=True, repr=False)
+class Selection:
+    """Fits in order of merit.
+
+    Attributes
+    ----------
+    fits : tuple of FitResult
+        Best first.
+    failed : dict
+        For each candidate that could not be fitted, the reason.
+    criterion : {"aic", "bic"}
+
+    Examples
+    --------
+    >>> import copulabook as cb
+    >>> ranking = cb.select(cb.Gumbel(2).rvs(1000, rng=1), [cb.Gaussian, cb.Gumbel, cb.FrechetMardia])
+    >>> ranking.table.index[0], list(ranking.failed)
+    ('Gumbel', ['FrechetMardia'])
+    """
+
+    fits: tuple[FitResult, ...]
+    failed: dict[str, str]
+    criterion: str
+
+    @property
+    def best(self) -> FitResult:
+        """The fit with the lowest criterion."""
+        return self.fits[0]
+
+    @property
+    def table(self) -> "pd.DataFrame":
+        """One row a fit, with the distance of its criterion from the best, and the number of its notes."""
+        import pandas as pd
+
+        rows = [(fit.n_params, fit.loglik, fit.aic, fit.bic, len(fit.notes)) for fit in self.fits]
+        names = pd.Index([describe(fit.copula) for fit in self.fits], name="copula")
+        table = pd.DataFrame(rows, names, ["parameters", "loglik", "aic", "bic", "notes"])
+        table.insert(4, "behind", table[self.criterion] - table[self.criterion].iloc[0])
+        return table
+
+    def __repr__(self) -> str:
+        failures = (f"{name} failed: {reason}" for name, reason in self.failed.items())
+        return "\n".join([self.table.round(2).to_string(), *failures])
+
+
+def _orientations(family: Any, table: Array) -> Iterator[tuple[int, ...]]:
+    """The reflections worth trying: all four of a pair, and beyond that two or four of the 2^d."""
+    dim, (kind, _) = table.shape[1], family_and_axes(family)
+    yield ()
+    if isinstance(family, Copula) or kind._reflect is not Copula._reflect or (kind is Frank and dim == 2):
+        return  # the orientation is given, or the family contains its own reflections
+    yield tuple(range(dim))
+    signs = np.array([1, -1]) if dim == 2 else np.linalg.eigh(rank(table).spearman_rho())[1][:, -1]
+    if (against := signs * signs[0] < 0).any():
+        yield from (tuple(np.flatnonzero(mask).tolist()) for mask in (against, ~against))
+
+
+def select(
+    data: ArrayLike,
+    families: Iterable[Any] | None = None,
+    *,
+    criterion: str = "aic",
+    method: str = "mpl",
+    progress: bool = True,
+) -> Selection:
+    """Fit several families, in several orientations, and rank them.
+
+    The best of a poor field is still poor: follow this with ``goodness_of_fit``. Only the winner's notes are
+    given as warnings; every fit keeps its own.
+
+    Parameters
+    ----------
+    data : array_like of shape (n, d)
+    families : iterable of classes, optional
+        By default independence, Gaussian, t, Clayton, Gumbel, Frank, Joe and BB1. A pair is tried in all four
+        orientations. In more dimensions a family is tried as it is, as its survival copula, and in the two
+        orientations that turn the columns which move against the others. A copula in the list stands for its
+        family in that one orientation.
+    criterion : {"aic", "bic"}
+    method : {"mpl", "itau-mpl"}
+
+    Examples
+    --------
+    >>> import copulabook as cb
+    >>> best = cb.select(cb.Joe(3).reflect([1]).rvs(2000, rng=1), criterion="bic").best
+    >>> best.copula
+    Joe(theta=..., dim=2).reflect([1])
+    """
+    as_choice(criterion, "criterion", ("aic", "bic"))
+    as_choice(method, "method", ("mpl", "itau-mpl"))
+    if isinstance(families, type | Copula | str):
+        raise TypeError(f"families must be a list of copula classes, got {families!r}")
+    table, notes = checked_data(data)
+    chosen = DEFAULT_FAMILIES if families is None else families
+    candidates = {describe(f, axes): (f, axes) for f in chosen for axes in _orientations(f, table)}
+    fits, failed = [], {}
+    for name, (family, axes) in with_progress(candidates.items(), len(candidates), progress):
+        try:
+            result = fitted(specify(family, table.shape[1], method, axes, {}), table, data, notes)
+        except (ValueError, TypeError, ArithmeticError) as error:
+            failed[name] = str(error)
+            continue
+        if math.isfinite(result.loglik):
+            fits.append(result)
+        else:
+            failed[name] = "it gives no density to some of the observations"
+    if not fits:
+        reasons = "; ".join(f"{name}: {reason}" for name, reason in failed.items())
+        raise ValueError(f"families holds nothing that can be fitted. {reasons}")
+    fits.sort(key=lambda result: getattr(result, criterion))
+    warn_of(fits[0].notes)
+    return Selection(tuple(fits), failed, criterion)

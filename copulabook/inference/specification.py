@@ -1,0 +1,98 @@
+"""What is to be fitted: a family, its orientation, the parameters held fixed, and the method."""
+
+import inspect
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._checks import as_choice
+from ..copulas import arguments
+from ..copulas.base import Copula
+from ..copulas.correlation import FLOOR
+from ..copulas.reflected import Reflected
+
+METHODS = ("mpl", "itau", "irho", "itau-mpl")
+
+
+class Solution(NamedTuple):
+    """An estimate, before any reflection."""
+
+    copula: Copula
+    position: Any  # where the estimator's search ended, for a later one to start from
+    bounded: tuple[str, ...] = ()  # parameters that ended on a bound
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Specification:
+    family: type[Copula]
+    dim: int
+    axes: tuple[int, ...]
+    fixed: dict[str, Any]
+    method: str
+
+    @property
+    def free(self) -> list[str]:
+        return [name for name in self.family.domains(self.dim) if name not in self.fixed]
+
+    @property
+    def measure(self) -> str | None:
+        """The rank correlation that gives the first parameter, if one does."""
+        return None if self.method == "mpl" or not self.free else self.method[1:4]
+
+    @property
+    def eigenvalue_floor(self) -> float:
+        """For a repaired matrix. One that is all but singular would wreck the likelihood of what remains to fit."""
+        return 0.01 if len(self.free) > 1 else FLOOR
+
+    def others(self, values: dict[str, Any]) -> dict[str, Any]:
+        """These values, with the rest of the constructor's arguments."""
+        return values | self.fixed | ({"dim": self.dim} if "dim" in parameters(self.family) else {})
+
+    def oriented(self, table: np.ndarray) -> np.ndarray:
+        """Data turned so that the family applies without reflection."""
+        return np.where(np.isin(np.arange(self.dim), self.axes), -table, table) if self.axes else table
+
+
+def parameters(family: type) -> list[str]:
+    return list(inspect.signature(family).parameters)
+
+
+def family_and_axes(family: Any) -> tuple[type[Copula], tuple[int, ...]]:
+    """A class stands for itself, and a copula for its family in its orientation."""
+    if isinstance(family, Reflected):
+        return type(family.copula), family.axes
+    kind = family if isinstance(family, type) else type(family)
+    if not issubclass(kind, Copula):
+        raise TypeError(f"family must be a copula class, such as copulabook.Clayton, got {family!r}")
+    return kind, ()
+
+
+def specify(family: Any, dim: int, method: str, reflect: Any, fixed: dict[str, Any]) -> Specification:
+    kind, axes = family_and_axes(family)
+    name, known = kind.__name__, parameters(kind)
+    if isinstance(family, Copula) and family.dim != dim:
+        raise ValueError(f"family has dimension {family.dim}, but data has {dim} columns")
+    if not kind.domains(2) and known != ["dim"]:
+        raise TypeError(
+            f"{name} has no numeric parameters to fit; choose a parametric family, such as Clayton"
+        )
+    if "dim" not in known and dim != 2:
+        raise ValueError(f"{name} is a copula of pairs, but data has {dim} columns")
+    if unknown := [key for key in fixed if key not in known or key == "dim"]:
+        held = ", ".join(key for key in known if key != "dim") or "nothing"
+        raise TypeError(f"{unknown[0]} is not a parameter of {name}, in which {held} can be held fixed")
+    for key, domain in kind.domains(dim).items():
+        if key in fixed and np.ndim(fixed[key]) == 0:
+            domain._check(fixed[key], key, f" for {name}")
+    axes = tuple(sorted(set(axes) ^ set(arguments.axes(reflect, "reflect", dim))))
+    spec = Specification(kind, dim, axes, fixed, as_choice(method, "method", METHODS))
+    if spec.measure and spec.free[0] != known[0]:
+        raise ValueError(f"method={method!r} solves for {known[0]}, which is held fixed; use method='mpl'")
+    if method in ("itau", "irho") and len(spec.free) > 1:
+        raise ValueError(
+            f"method={method!r} gives only {known[0]}, and {name} also has {', '.join(spec.free[1:])}: "
+            f"hold that fixed, as in {spec.free[1]}=…, or use method='itau-mpl' or 'mpl'"
+        )
+    return spec
