@@ -52,7 +52,9 @@ class Clayton(ArchimedeanFamily):
     def _log_psi(self, s: Array) -> Array:
         if self.theta < 0:
             return -log1mexp(s) / self.theta
-        log_x = s + np.log(self.theta)
+        if self.theta == 0:
+            return -np.exp(s)
+        log_x = s + math.log(self.theta)
         return -np.where(
             log_x > 0, np.logaddexp(0, log_x) / self.theta, np.exp(s) * log1p_ratio(np.exp(log_x))
         )
@@ -64,7 +66,7 @@ class Clayton(ArchimedeanFamily):
         """log(t |ψ′| / ψ). Each derivative of ψ is the one before times a multiple of this."""
         if self.theta < 0:
             return np.where(s < 0, s - log1mexp(s) - math.log(-self.theta), -np.inf)
-        return -np.logaddexp(-s, np.log(self.theta))
+        return -np.logaddexp(-s, math.log(self.theta)) if self.theta else s
 
     def _log_slope(self, s: Array, order: int) -> Array:
         return self._log_psi(s) + order * self._log_growth(s) + np.log1p(self.theta * np.arange(order)).sum()

@@ -27,11 +27,11 @@ def test_the_statistic_against_its_definition():
 
 @pytest.mark.parametrize("values", [10**9, 6])
 def test_p_values_are_uniform_under_the_hypothesis_with_and_without_ties(values):
-    samples = (np.floor(values * cb.Gumbel(2).rvs(100, rng=seed)) for seed in range(80))
+    samples = (np.floor(values * cb.Gumbel(2).rvs(100, rng=seed)) for seed in range(240))
     p = [
         cb.goodness_of_fit(cb.Gumbel, x, n_boot=9, rng=k, method="itau").pvalue for k, x in enumerate(samples)
     ]
-    assert np.mean(p) == pytest.approx(0.55, abs=0.11)
+    assert np.mean(p) == pytest.approx(0.55, abs=0.065)  # 3.5 standard errors
 
 
 @pytest.mark.parametrize("dim", [2, 4])
