@@ -21,6 +21,7 @@ sphinx:
   extra_extensions: [sphinx_proof, sphinx_exercise, sphinx-mathjax-offline]
   config:
     bibtex_reference_style: author_year
+    html_css_files: [book.css]
     html_static_path: [book/_static]
     html_theme_options:
       # Otherwise the search box appears twice, and the menu button is dead on a phone.

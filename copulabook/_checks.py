@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from ._kernels.bounds import all_within
 from ._kernels.jit import Array
 
 Seed: TypeAlias = int | np.random.Generator | np.random.SeedSequence | None
@@ -145,7 +146,7 @@ def as_finite(values: Any, name: str) -> Array:
 def as_probabilities(values: Any, name: str) -> Array:
     """An array with every entry in [0, 1]."""
     array = as_floats(values, name)
-    if array.size and not (array.min() >= 0 and array.max() <= 1):
+    if not all_within(array.ravel("K"), 0.0, 1.0):
         as_finite(values, name)
         bad = (array < 0) | (array > 1)
         raise ValueError(f"{name} must lie in [0, 1], but has {array[bad][0]}{locate(bad, values)}")

@@ -1,6 +1,47 @@
-"""The Fréchet bounds on the probability of a box."""
+"""The Fréchet bounds on the probability of a box, and other passes over a block of boxes or points."""
 
-from .jit import Array, kernel
+import numpy as np
+
+from .elementary import log
+from .jit import Array, any_shape, kernel
+
+
+@any_shape
+@kernel
+def rounding_error(value: Array, conditioning: float) -> Array:
+    """A bound for probabilities from a closed form that goes through logarithms."""
+    out = np.empty(len(value))
+    for i in range(len(value)):
+        out[i] = value[i] * conditioning * 2.0**-52 * (32 - 16 * log(value[i] + 1e-320))
+    return out
+
+
+@kernel
+def all_filled(low_p: Array, low_q: Array, high_p: Array, high_q: Array) -> bool:
+    """Whether no box is empty."""
+    filled = True
+    for i in range(low_p.shape[0]):
+        for j in range(low_p.shape[1]):
+            filled &= (low_p[i, j] < high_p[i, j]) | (low_q[i, j] > high_q[i, j])
+    return filled
+
+
+@kernel
+def all_within(values: Array, low: float, high: float) -> bool:
+    """Whether every entry of a vector lies in [low, high]; NaN does not."""
+    outside = 0
+    for i in range(len(values)):
+        outside += not ((values[i] >= low) & (values[i] <= high))
+    return outside == 0
+
+
+@kernel
+def first_miss(value: Array, error: Array, rtol: float) -> int:
+    """The first row whose error is beyond the tolerance, or −1."""
+    for i in range(len(value)):
+        if not error[i] <= rtol * value[i] + 1e-300:
+            return i
+    return -1
 
 
 @kernel
@@ -24,3 +65,12 @@ def confine(low_p: Array, low_q: Array, high_p: Array, high_q: Array, value: Arr
             value[i] = least
         if outside == 0:
             error[i] = 2e-16 * narrowest
+
+
+@kernel
+def copy_within(sample: Array, low: float, high: float, out: Array) -> None:
+    """Copy a table of either memory order, keeping its values within [low, high]."""
+    for i in range(out.shape[0]):
+        for j in range(out.shape[1]):
+            value = sample[i, j]
+            out[i, j] = low if value < low else high if value > high else value

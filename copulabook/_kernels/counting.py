@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from .elementary import count_ones
 from .jit import Array, kernel
 
 WORDS = 32
@@ -17,14 +18,6 @@ def sort_chunks(points: Array) -> tuple[Array, np.ndarray]:
         places[:, chunk] = np.argsort(points[chunk].T)
         ordered[:, chunk] = np.take_along_axis(points[chunk].T, places[:, chunk], axis=1)
     return ordered, places
-
-
-@kernel
-def _ones(word: np.uint64) -> np.uint64:
-    word -= (word >> np.uint64(1)) & np.uint64(0x5555555555555555)
-    word = (word & np.uint64(0x3333333333333333)) + ((word >> np.uint64(2)) & np.uint64(0x3333333333333333))
-    word = (word + (word >> np.uint64(4))) & np.uint64(0x0F0F0F0F0F0F0F0F)
-    return (word * np.uint64(0x0101010101010101)) >> np.uint64(56)
 
 
 @kernel
@@ -62,7 +55,7 @@ def count_in_boxes(
                 for word in range(words):
                     inside[box, word] &= passed[word]
         for box in range(len(out)):
-            count = np.uint64(0)
+            count = 0
             for word in range(words):
-                count += _ones(inside[box, word])
+                count += count_ones(inside[box, word])
             out[box] += count

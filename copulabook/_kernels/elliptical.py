@@ -26,11 +26,12 @@ def correlate(lower: Array, z: Array) -> None:
 
 
 @kernel
-def radial_terms(x: Array, log_scale: Array, lower: Array, df: float, out: Array) -> None:
-    """Fill df · log(1 + Q/df), or Q for the normal, where Q is a row's squared Mahalanobis length."""
+def log_density(
+    x: Array, log_scale: Array, depth_sum: Array, lower: Array, df: float, constant: float
+) -> Array:
+    """The copula's log-density at scaled quantiles, by way of each row's squared Mahalanobis length."""
     count, dim = x.shape
-    z = np.empty((dim, count))
-    out[:] = 0.0
+    z, out = np.empty((dim, count)), np.zeros(count)
     for k in range(dim):
         row = z[k]
         for i in range(count):
@@ -44,7 +45,9 @@ def radial_terms(x: Array, log_scale: Array, lower: Array, df: float, out: Array
             row[i] *= inverse
             out[i] += row[i] * row[i]
     for i in range(count):
-        out[i] = log_radial(out[i], log_scale[i], df)
+        radial = log_radial(out[i], log_scale[i], df)
+        out[i] = constant + (1 + 1 / df) / 2 * depth_sum[i] - (1 + dim / df) / 2 * radial
+    return out
 
 
 def log_density_constant(df: float, dim: int) -> float:

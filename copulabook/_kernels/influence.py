@@ -21,26 +21,3 @@ def add_means_above(order: np.ndarray, lowest: np.ndarray, weights: Array, value
             for j in range(width):
                 row[j] += running[j]
         top = bottom
-
-
-@kernel
-def add_earlier_concordance(order: np.ndarray, first: np.ndarray, second: np.ndarray, out: Array) -> None:
-    """Add to each observation its concordant less discordant pairs among those of lower first rank.
-
-    The ranks are each group of ties' lowest. A Fenwick tree counts the second ranks that have entered.
-    """
-    n, entered = len(order), 0
-    tree, equal = np.zeros(n + 1, np.int32), np.zeros(n, np.int32)
-    for k in range(n):
-        while entered < first[order[k]]:
-            node = second[order[entered]] + 1
-            equal[node - 1] += 1
-            while node <= n:
-                tree[node] += 1
-                node += node & -node
-            entered += 1
-        below, node = 0, second[order[k]]
-        while node > 0:
-            below += tree[node]
-            node &= node - 1
-        out[order[k]] += 2 * below + equal[second[order[k]]] - entered

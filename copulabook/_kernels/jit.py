@@ -29,3 +29,20 @@ def subroutine(function: Function) -> Function:
     One subroutine can take another as an argument, which would stop a kernel from being cached.
     """
     return register_jitable(**_OPTIONS)(function)
+
+
+def formula(function: Function) -> Function:
+    """A small function of numbers, pasted into each loop that uses it so that the loop can be vectorised."""
+    return register_jitable(forceinline=True, **_OPTIONS)(function)
+
+
+def any_shape(vector_kernel: Callable[..., Array]) -> Callable[..., Array]:
+    """Let a kernel of vectors take arrays of any one shape as its first one or two arguments."""
+
+    def wrapper(first: Array, *rest: Any) -> Array:
+        if rest and isinstance(rest[0], np.ndarray):
+            rest = (rest[0].ravel(), *rest[1:])
+        out = vector_kernel(first.ravel(), *rest)
+        return out if first.ndim == 1 else out.reshape(out.shape[:-1] + first.shape)
+
+    return wrapper

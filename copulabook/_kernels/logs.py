@@ -1,130 +1,114 @@
-"""Elementary functions on the log scale, accurate where the obvious formula overflows or cancels."""
+"""Functions on the log scale, accurate where the obvious formula overflows or cancels."""
 
 import math
 from collections.abc import Callable
-from functools import cache, wraps
+from functools import cache
 from typing import Any
 
 import numpy as np
 
-from .jit import Array, kernel
+from .elementary import exp, exp_and_expm1, expm1, log, log1p, log_of
+from .jit import Array, any_shape, formula, kernel
 
 TINY = -37.0  # below exp(−37), log1p and expm1 return their argument
 
 
-def _any_shape(vector_kernel: Callable[[Array], Array]) -> Callable[[Any], Array]:
-    @wraps(vector_kernel, updated=())
-    def wrapper(x: Any) -> Array:
-        x = np.asarray(x, dtype=float)
-        return vector_kernel(x.ravel()).reshape(x.shape)
-
-    return wrapper
+@formula
+def log_complement(x: float) -> float:
+    """log(1 − exp x), and −∞ for x ≥ 0."""
+    value, less_one = exp_and_expm1(0.0 if x > 0 else x)
+    return log_of(-less_one, value)
 
 
-@kernel
-def _log1mexp(x: float) -> float:
-    return math.log(-math.expm1(min(x, 0.0))) if x > -0.693 else math.log1p(-math.exp(x))
+@formula
+def log_sum(a: float, b: float) -> float:
+    """log(exp a + exp b)."""
+    top = a if a > b else b
+    return top + log1p(exp(0.0 if a == b else -abs(a - b)))
 
 
-@_any_shape
+@formula
+def log_exprel(x: float) -> float:
+    """log((exp x − 1) / x)."""
+    size = abs(x)
+    value = max(x, 0.0) + log(-expm1(-size) / min(size, 1e308))
+    return x * (0.5 + x / 24) if size < 1e-5 else value
+
+
+@formula
+def log1p_ratio(x: float) -> float:
+    """log(1 + x) / x."""
+    return log1p(x) / x if x != 0 else 1.0
+
+
+@formula
+def log_log1p(log_x: float) -> float:
+    """log log(1 + x), from log x."""
+    return log_x if log_x < TINY else log(log_sum(0.0, log_x))
+
+
+@formula
+def log_rise(log_t: float) -> float:
+    """log(1 − exp(−t)), from log t."""
+    return log_t if log_t < TINY else log_complement(-exp(log_t))
+
+
+@formula
+def log_rate(log_y: float) -> float:
+    """log(−log(1 − y)), from log y: the inverse of ``log_rise``."""
+    return log_y if log_y < TINY else log(-log_complement(log_y))
+
+
+@any_shape
 @kernel
 def log1mexp(x: Array) -> Array:
-    """log(1 − exp x), and −∞ for x ≥ 0."""
+    """``log_complement`` of an array."""
     out = np.empty(len(x))
     for i in range(len(x)):
-        out[i] = _log1mexp(x[i])
-    return out
-
-
-@_any_shape
-@kernel
-def log_exprel(x: Array) -> Array:
-    """log((exp x − 1) / x)."""
-    out = np.empty(len(x))
-    for i in range(len(x)):
-        size = abs(x[i])
-        if size < 1e-5:
-            out[i] = x[i] * (0.5 + x[i] / 24)
-        else:
-            out[i] = max(x[i], 0.0) + math.log(-math.expm1(-size) / min(size, 1e308))
-    return out
-
-
-@_any_shape
-@kernel
-def log1p_ratio(x: Array) -> Array:
-    """log(1 + x) / x."""
-    out = np.empty(len(x))
-    for i in range(len(x)):
-        out[i] = math.log1p(x[i]) / x[i] if x[i] != 0 else 1.0
-    return out
-
-
-@_any_shape
-@kernel
-def log_log1p(log_x: Array) -> Array:
-    """log log(1 + x), from log x."""
-    out = np.empty(len(log_x))
-    for i, y in enumerate(log_x):
-        out[i] = y if y < TINY else math.log(y if y > -TINY else math.log1p(math.exp(y)))
-    return out
-
-
-@_any_shape
-@kernel
-def log_rise(log_t: Array) -> Array:
-    """log(1 − exp(−t)), from log t."""
-    out = np.empty(len(log_t))
-    for i, s in enumerate(log_t):
-        out[i] = s if s < TINY else _log1mexp(-math.exp(s))
-    return out
-
-
-@_any_shape
-@kernel
-def log_rate(log_y: Array) -> Array:
-    """log(−log(1 − y)), from log y: the inverse of ``log_rise``."""
-    out = np.empty(len(log_y))
-    for i, y in enumerate(log_y):
-        out[i] = y if y < TINY else math.log(-_log1mexp(y))
+        out[i] = log_complement(x[i])
     return out
 
 
 @kernel
 def log_row_sums(logs: Array) -> Array:
     """The logarithm of each row's sum, from the logarithms of its terms."""
-    out = np.empty(len(logs))
-    for i in range(len(logs)):
-        top = 0
-        for j in range(1, logs.shape[1]):
-            if logs[i, j] > logs[i, top]:
-                top = j
+    count, width = logs.shape
+    tops, rests, gaps, shares = np.empty(count), np.empty(count), np.empty(logs.size), np.empty(logs.size)
+    for i in range(count):
+        top, place = logs[i, 0], 0
+        for j in range(1, width):
+            top, place = (logs[i, j], j) if logs[i, j] > top else (top, place)
+        for j in range(width):
+            gaps[i * width + j] = logs[i, j] - top
+        tops[i], gaps[i * width + place] = top, -math.inf  # the largest term is the 1 of log1p
+    for k in range(len(gaps)):
+        shares[k] = exp(gaps[k])
+    for i in range(count):
         rest = 0.0
-        if abs(logs[i, top]) < math.inf:
-            for j in range(logs.shape[1]):
-                if j != top:
-                    rest += math.exp(logs[i, j] - logs[i, top])
-        out[i] = logs[i, top] + math.log1p(rest)
-    return out
+        for j in range(width):
+            rest += shares[i * width + j]
+        rests[i] = rest if abs(tops[i]) < math.inf else 0.0
+    for i in range(count):
+        tops[i] += log1p(rests[i])
+    return tops
 
 
 @kernel
-def _log_polynomial(log_coefficients: Array, log_x: Array, log_y: Array) -> Array:
+def add_log_polynomial(log_coefficients: Array, log_x: Array, log_y: Array, out: Array) -> None:
+    """Add log Σ c_j x^j y^(degree − j), for coefficients that are not negative. An empty y stands for 1."""
     degree = len(log_coefficients) - 1
-    terms = np.empty((len(log_x), degree + 1))
-    for i in range(len(log_x)):
+    if degree == 0:
+        for i in range(len(out)):
+            out[i] += log_coefficients[0]
+        return
+    terms = np.empty((len(out), degree + 1))
+    for i in range(len(out)):
         for j in range(degree + 1):
             terms[i, j] = log_coefficients[j] + (j * log_x[i] if j else 0.0)
-            terms[i, j] += (degree - j) * log_y[i] if j < degree else 0.0
-    return log_row_sums(terms)
-
-
-def log_polynomial(log_coefficients: Array, log_x: Array, log_y: Array | None = None) -> Array:
-    """log Σ c_j x^j y^(degree − j), for coefficients that are not negative; y is 1 unless given."""
-    if len(log_coefficients) == 1:
-        return np.full(log_x.shape, log_coefficients[0])
-    second = np.zeros(log_x.size) if log_y is None else log_y.ravel()
-    return _log_polynomial(log_coefficients, log_x.ravel(), second).reshape(log_x.shape)
+            terms[i, j] += (degree - j) * log_y[i] if j < degree and len(log_y) else 0.0
+    sums = log_row_sums(terms)
+    for i in range(len(out)):
+        out[i] += sums[i]
 
 
 def log_triangle(size: int, stay: Callable[[int, Array], Any], advance: Callable[[int, Array], Any]) -> Array:
@@ -132,12 +116,14 @@ def log_triangle(size: int, stay: Callable[[int, Array], Any], advance: Callable
 
     Both factors are functions of (n, j). The derivatives of a composed function obey such recurrences.
     """
-    row = np.zeros(1)
+    row = np.full(max(size, 1) + 1, -np.inf)
+    row[1] = 0.0
     for n in range(1, size):
         j = np.arange(1.0, n + 1)
-        stayed, advanced = np.log(stay(n, j)) + row, np.log(advance(n, j + 1)) + row
-        row = np.logaddexp(np.append(stayed, -np.inf), np.append(-np.inf, advanced))
-    return row
+        advanced = np.log(advance(n, j + 1)) + row[1 : n + 1]
+        row[1 : n + 1] += np.log(stay(n, j))
+        row[2 : n + 2] = np.logaddexp(row[2 : n + 2], advanced)
+    return row[1:]
 
 
 @cache

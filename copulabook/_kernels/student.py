@@ -14,7 +14,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from .jit import Array, kernel
+from .elementary import exp, expm1, log, log1p
+from .jit import Array, formula, kernel
 
 PIECES = 128
 TERMS = 10
@@ -79,7 +80,7 @@ def _tabulate_forward(w: Array, df: float, out: Array) -> float:
     return beyond
 
 
-@kernel
+@formula
 def _piece(table: Array, first_row: int, position: float) -> float:
     index = min(int(position), PIECES - 1)
     t = 2 * (position - index) - 1
@@ -90,7 +91,7 @@ def _piece(table: Array, first_row: int, position: float) -> float:
     return value
 
 
-@kernel
+@formula
 def excess(w: float, table: Array) -> float:
     """r² − w² at depth w."""
     w = w if w < table[CONSTANTS, LAST_W] else table[CONSTANTS, LAST_W]
@@ -129,7 +130,7 @@ def table_for(df: float) -> Array:
     mass = _tabulate_forward(last_w * _GRID, df, values)
     table[FORWARD:BACKWARD] = _fit(values)
     table[CONSTANTS, [DF, LAST_W, W_SCALE, LOG_PEAK]] = df, last_w, PIECES / last_w, -math.log(2 * mass)
-    last_r = math.sqrt(last_w**2 + excess(last_w, table))
+    last_r = math.sqrt(last_w**2 + last_w * table[BACKWARD - 1].sum())
     table[CONSTANTS, [LAST_R, R_SCALE]] = last_r, PIECES / last_r
     _tabulate_backward(last_r * _GRID, table, values)
     table[BACKWARD:CONSTANTS] = _fit(values)
@@ -142,7 +143,7 @@ def tail_at(depth_squared: float, table: Array) -> float:
     return 0.5 * math.exp(-0.5 * (depth_squared + excess(math.sqrt(depth_squared), table)))
 
 
-@kernel
+@formula
 def depth_at(log_twice_tail: float, table: Array) -> float:
     """The depth of x, given log(2 P(T > |x|))."""
     r_squared = -2 * log_twice_tail
@@ -162,15 +163,6 @@ def log_size(depth: float, df: float) -> float:
 
 
 @kernel
-def size(depth: float, df: float) -> float:
-    """|x| at this depth."""
-    if df == math.inf:
-        return depth
-    ratio = depth * depth / df
-    return math.sqrt(df * math.expm1(ratio)) if ratio < 600 else math.exp(log_size(depth, df))
-
-
-@kernel
 def squared_depth(log_x: float, df: float) -> float:
     """The inverse of ``log_size``, squared."""
     if df == math.inf:
@@ -181,16 +173,27 @@ def squared_depth(log_x: float, df: float) -> float:
 
 @kernel
 def cdf(x: Array, table: Array, out: Array) -> None:
-    """The distribution function of a vector of points."""
-    df = table[CONSTANTS, DF]
-    for i in range(len(x)):
-        square = x[i] * x[i]
-        if df < math.inf:
-            square = df * math.log1p(square / df)
-            if square == math.inf:
-                square = squared_depth(math.log(abs(x[i])), df)
-        tail = tail_at(square, table)
-        out[i] = tail if x[i] < 0 else 1 - tail
+    """The distribution function of a vector of points.
+
+    The table is read in a loop of its own, so that the loops on either side can be vectorised.
+    """
+    df, count = table[CONSTANTS, DF], len(x)
+    depth, r_squared = np.empty(count), np.empty(count)
+    if df == math.inf:
+        for i in range(count):
+            depth[i], r_squared[i] = x[i], x[i] * x[i]
+    else:
+        for i in range(count):
+            ratio = abs(x[i]) * (1 / math.sqrt(df))
+            r_squared[i] = (df if ratio < 1e100 else 2 * df) * log1p(
+                ratio * ratio if ratio < 1e100 else ratio
+            )
+            depth[i] = math.copysign(math.sqrt(r_squared[i]), x[i])
+    for i in range(count):
+        r_squared[i] += excess(abs(depth[i]), table)
+    for i in range(count):
+        tail = 0.5 * exp(-0.5 * r_squared[i])
+        out[i] = tail if depth[i] < 0 else 1 - tail
 
 
 @kernel
@@ -199,18 +202,24 @@ def quantiles(p: Array, q: Array, table: Array, x: Array, log_scale: Array, dept
 
     The scale is 1 unless a square would overflow. Also fills each row's sum of squared depths.
     """
-    df = table[CONSTANTS, DF]
-    for i in range(p.shape[0]):
+    df, (count, dim) = table[CONSTANTS, DF], p.shape
+    lower, upper, flat, depth = p.reshape(-1), q.reshape(-1), x.reshape(-1), np.empty(p.size)
+    for k in range(len(depth)):
+        depth[k] = log(2 * min(lower[k], upper[k]))
+    for k in range(len(depth)):
+        depth[k] = depth_at(depth[k], table)
+    for k in range(len(depth)):
+        size = depth[k] if df == math.inf else math.sqrt(df * expm1(depth[k] * depth[k] * (1 / df)))
+        flat[k] = math.copysign(size, lower[k] - upper[k])
+    for i in range(count):
         deepest, total = 0.0, 0.0
-        for j in range(p.shape[1]):
-            x[i, j] = depth_at(math.log(2 * min(p[i, j], q[i, j])), table)
-            deepest = max(deepest, x[i, j])
-            total += x[i, j] * x[i, j]
-        depth_sum[i] = total
-        log_scale[i] = log_size(deepest, df) if deepest * deepest > 400 * df else 0.0
-        for j in range(p.shape[1]):
-            value = math.exp(log_size(x[i, j], df) - log_scale[i]) if log_scale[i] else size(x[i, j], df)
-            x[i, j] = math.copysign(value, p[i, j] - q[i, j])
+        for k in range(i * dim, (i + 1) * dim):
+            deepest, total = max(deepest, depth[k]), total + depth[k] * depth[k]
+        depth_sum[i], log_scale[i] = total, 0.0
+        if deepest * deepest > 400 * df:
+            log_scale[i] = log_size(deepest, df)
+            for k in range(i * dim, (i + 1) * dim):
+                flat[k] = math.copysign(math.exp(log_size(depth[k], df) - log_scale[i]), flat[k])
 
 
 @kernel

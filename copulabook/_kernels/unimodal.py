@@ -94,6 +94,7 @@ def log_integral(
                     total, error = total + part, error + abs(doubt) + noise * part
                     depth -= 1
                     here = waiting[depth]
-                    if not values[-1] > peak - NEGLIGIBLE:
+                    # Low values end the walk only if they are falling: a rejected panel may have seen a peak ahead.
+                    if not values[-1] > min(peak - NEGLIGIBLE, values[0]):
                         width = 0.0
     return (peak + math.log(total), error / total) if total > 0 else (peak, 0.0)

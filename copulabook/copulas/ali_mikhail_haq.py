@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from .._kernels.frailties import log_geometric_variates
+from .._kernels.generators import ali_mikhail_haq
 from .._kernels.jit import Array
-from .._kernels.logs import log_eulerian, log_exprel, log_log1p, log_polynomial, log_rate, log_rise
+from .._kernels.logs import log_eulerian
 from .archimedean import ArchimedeanFamily
 from .domains import Interval
 from .unit import Unit
@@ -48,25 +49,19 @@ class AliMikhailHaq(ArchimedeanFamily):
         return 0.0 if self.theta < 1 else -self._log_gap
 
     def _log_phi(self, u: Unit) -> Array:
-        return log_log1p(self._log_gap - u.logit())
+        return ali_mikhail_haq.log_phi(u.p, u.q, self._log_gap)
 
     def _psi(self, s: Array) -> Unit:
-        return Unit.from_logit(self._log_gap - s - log_exprel(np.exp(s)))
+        return Unit.from_rows(ali_mikhail_haq.psi(s, self._log_gap))
 
     def _log_slope(self, s: Array, order: int) -> Array:
-        t, log_theta = np.exp(s), np.log(abs(self.theta))
-        pole = np.logaddexp(log_exprel(-t), self._log_gap - t - s)  # log((1 − θ e^−t) / t)
-        if self.theta < 0 and order == 2:
-            eulerian = np.logaddexp(np.log1p(self.theta), log_theta + log_rise(s))
-        else:
-            eulerian = log_polynomial(log_eulerian(order), log_theta - t)
-        return eulerian - order * pole - np.logaddexp(0, s - self._log_gap + log_exprel(t))
+        return ali_mikhail_haq.log_slope(s, self.theta, self._log_gap, order, log_eulerian(order))
 
     def _has_frailty(self) -> bool:
         return self.theta >= 0
 
     def _log_frailty(self, stream: np.random.Generator, count: int) -> Array:
-        return log_geometric_variates(stream, np.full(count, log_rate(self._log_gap)))
+        return log_geometric_variates(stream, np.full(count, self._log_gap))
 
     def _tails(self) -> tuple[float, float]:
         return 0.5 * (self.theta == 1), 0.0

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from .._checks import as_floats, as_probabilities, locate, shaped_like
 from .._kernels.differences import smooth
+from .._kernels.generators import log_density
 from .._kernels.jit import Array
 from .._kernels.logs import log_row_sums
 from .._kernels.quadrature import integrate
@@ -149,7 +150,7 @@ class ArchimedeanFamily(Copula):
     def _logpdf(self, u: Unit) -> Array:
         s = self._log_phi(u)
         total = log_row_sums(np.ascontiguousarray(s))
-        return self._log_slope(total, self.dim) + (s - total[:, None] - self._log_slope(s, 1)).sum(axis=1)
+        return log_density(s, total, self._log_slope(s, 1), self._log_slope(total, self.dim))
 
     def _level(self, s: Array, known: int, s_next: Array, careful: Any = True) -> Unit:
         """The conditional distribution function ψ⁽ᵏ⁾(t + t_next) / ψ⁽ᵏ⁾(t), with k = known."""

@@ -6,11 +6,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .._kernels.blocks import with_progress
+from .._kernels.bounds import rounding_error
 from .._kernels.differences import difference, smooth
 from .._kernels.jit import Array
 from .._kernels.logs import log1mexp, log_row_sums
 from .._kernels.quadrature import EPSILON
-from .boxes import corner_sum, rounding_error
+from .boxes import corner_sum
 from .unit import Unit
 
 if TYPE_CHECKING:
@@ -39,7 +40,7 @@ def _differenced(
     order = log_widths.shape[1]
     if order == 0 or len(s) == 0:
         value = copula._psi(s).p
-        return value, copula._conditioning * rounding_error(value)
+        return value, rounding_error(value, copula._conditioning)
     s_zero, s_limit = copula._log_phi(Unit(np.array([0.0, FLOOR])))
     value, error = np.zeros((2, len(s)))
     # Where ψ reaches zero within the box it has a kink, so there the widest difference is taken as it is.
@@ -61,7 +62,7 @@ def _differenced(
         ]
         logs, relative = np.reshape(each, (-1, 2)).T
     value[rows] = np.exp(logs)
-    error[rows] = value[rows] * relative + order * copula._conditioning * rounding_error(value[rows])
+    error[rows] = value[rows] * relative + rounding_error(value[rows], order * copula._conditioning)
     return value, error
 
 
@@ -81,9 +82,9 @@ def _by_integral(
 
 
 def boxes(copula: "ArchimedeanFamily", lower: Unit, upper: Unit, progress: bool) -> tuple[Array, Array]:
-    if not lower.p.any():
+    if not np.count_nonzero(lower.p):
         value = copula._cdf(upper)
-        return value, copula._conditioning * rounding_error(value)
+        return value, rounding_error(value, copula._conditioning)
     if lower.p.any(axis=0).sum() > MOST_CORNER_AXES:
         return _by_integral(copula, lower, upper, progress)
     value, error = corner_sum(copula._cdf, lower, upper)

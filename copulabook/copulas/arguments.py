@@ -9,14 +9,15 @@ import numpy as np
 
 from .._checks import as_probabilities, as_rows, is_frame, is_series, labelled_like, locate
 from .._kernels.jit import Array
-from .unit import Unit
+from .unit import Unit, Unsplit
 
 
 def points(u: Any, name: str, dim: int) -> tuple[Unit, bool]:
     """The points as a table, and whether they were a single one."""
     array = as_probabilities(u, name)
     # Numba compiles once more for a read-only array, and pandas hands those out.
-    return Unit(np.require(as_rows(array, name, dim), requirements="W")), array.ndim == 1
+    rows = as_rows(array, name, dim)
+    return Unsplit(rows if rows.flags.writeable else rows.copy()), array.ndim == 1
 
 
 def one_each(values: Array, single: bool, source: Any) -> Any:

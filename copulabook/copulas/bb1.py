@@ -1,6 +1,5 @@
 """The BB1, or Clayton–Gumbel, copula."""
 
-from .clayton import Clayton
 from .domains import Interval
 from .outer_power import OuterPower
 
@@ -34,4 +33,7 @@ class BB1(OuterPower):
 
     def __init__(self, theta: float, delta: float, dim: int = 2) -> None:
         self._set_parameters(dim, theta=theta, delta=delta)
-        self._set(_inner=Clayton(self.theta), _power=self.delta)
+
+    @property
+    def _shape(self) -> tuple[float, float]:
+        return self.theta, self.delta

@@ -23,7 +23,7 @@ def limit(far: Array, near: Array, nearest: Array) -> Array:
 
 def with_limits(function: Callable[[Unit], Array], u: Unit) -> Array:
     """One number for each row of ``u``, extended to the boundary."""
-    if u.p.all() and u.q.all():
+    if u.is_inside():
         return function(u)
     values, rows = function(u.inside(MARGINS[-1])), u.on_edge().any(axis=1)
     far, near = (function(u[rows].inside(margin)) for margin in MARGINS[:2])
@@ -33,7 +33,7 @@ def with_limits(function: Callable[[Unit], Array], u: Unit) -> Array:
 
 def with_unit_limits(function: Callable[[Unit], Unit], u: Unit) -> Unit:
     """Probabilities for each row of ``u``, extended to the boundary."""
-    if u.p.all() and u.q.all():
+    if u.is_inside():
         return function(u)
     values, rows = function(u.inside(MARGINS[-1])), u.on_edge().any(axis=1)
     far, near = (function(u[rows].inside(margin)).logit() for margin in MARGINS[:2])

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from .._kernels.blocks import block_rows
+from .._kernels.bounds import rounding_error
 from .._kernels.jit import Array
-from .._kernels.quadrature import EPSILON
 from .unit import Unit
 
 MAX_CORNER_AXES = 24
@@ -28,11 +28,6 @@ def corners(axes: np.ndarray, rows: int) -> Iterator[tuple[np.ndarray, Array]]:
         yield at_lower, 1.0 - 2 * (at_lower.sum(axis=1) % 2)
 
 
-def rounding_error(value: Array) -> Array:
-    """A bound for a probability from a closed form that goes through logarithms."""
-    return value * (32 * EPSILON - 16 * EPSILON * np.log(value + 1e-320))
-
-
 def corner_sum(cdf: Callable[[Unit], Array], lower: Unit, upper: Unit) -> tuple[Array, Array]:
     """The volume and its rounding error. ``cdf`` is asked only where every coordinate is above 0."""
     total, error = np.zeros(len(lower)), np.zeros(len(lower))
@@ -41,5 +36,5 @@ def corner_sum(cdf: Callable[[Unit], Array], lower: Unit, upper: Unit) -> tuple[
         live, values = points.p.all(axis=2), np.zeros(points.shape[:2])
         values[live] = cdf(points[live])
         total += (values * signs).sum(axis=1)
-        error += rounding_error(values).sum(axis=1)
+        error += rounding_error(values, 1.0).sum(axis=1)
     return total, error

@@ -1,13 +1,14 @@
 """What the Gaussian and t copulas share. The Gaussian is the t with infinitely many degrees of freedom."""
 
 import math
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 
 from .._checks import as_count
 from .._kernels import piecewise, student
-from .._kernels.elliptical import correlate, log_density_constant, radial_terms
+from .._kernels.elliptical import correlate, log_density, log_density_constant
 from .._kernels.frailties import log_gamma_variates
 from .._kernels.jit import Array
 from .._kernels.roots import solve_increasing
@@ -116,7 +117,7 @@ class Elliptical(Correlated):
         return math.inf if self.df >= student.NORMAL_DF else self.df
 
     def _box_rows(self) -> int:
-        return 2048 if self.dim == 2 else 1
+        return 4096 if self.dim == 2 else 1
 
     def _box(self, lower: Unit, upper: Unit, rtol: float, progress: bool) -> tuple[Array, Array]:
         if self.dim == 2:
@@ -127,14 +128,13 @@ class Elliptical(Correlated):
         value, error = np.array(boxes).T
         return value, error
 
+    @cached_property
+    def _log_constant(self) -> float:
+        shape = log_density_constant(self._df, self.dim) if self._df < math.inf else 0.0
+        return shape - np.log(self._lower.diagonal()).sum()
+
     def _logpdf(self, u: Unit) -> Array:
-        df, radial = self._df, np.empty(len(u))
-        x, log_scale, depth_sum = scores(u, df)
-        radial_terms(x, log_scale, self._lower, df, radial)
-        constant = -np.log(self._lower.diagonal()).sum()
-        if df < math.inf:
-            constant += log_density_constant(df, self.dim)
-        return constant + (1 + 1 / df) / 2 * depth_sum - (1 + self.dim / df) / 2 * radial
+        return log_density(*scores(u, self._df), self._lower, self._df, self._log_constant)
 
     def _methods(self) -> tuple[str, ...]:
         return ("direct", "conditional")

@@ -8,11 +8,10 @@ import numpy as np
 from .._kernels import student
 from .._kernels.jit import Array
 from .._kernels.one_factor import normal_box, student_box
-from .._kernels.pair_orthant import orthant_excess
+from .._kernels.pair_orthant import QUANTILE_ERROR, orthants
 from .._kernels.quadrature import EPSILON
 from .unit import Unit
 
-QUANTILE_ERROR = 1e-12  # what rounding in the quantiles can add to a probability's relative error
 NARROW = 1e-5  # a relative width below which the midpoint rule beats subtracting two quantiles
 SAME = 4 * EPSILON  # correlations closer than this differ by rounding alone
 
@@ -25,27 +24,21 @@ def scores(u: Unit, df: float) -> tuple[Array, Array, Array]:
     return x, log_scale, depth_sum
 
 
-def _pair_orthants(u: Unit, rho: Array, df: float) -> tuple[Array, Array]:
-    inner = ~u.on_edge().any(axis=1)
-    value, error = np.zeros(len(u)), np.zeros(len(u))
-    x, log_scale, _ = scores(u[inner], df)
-    excess, doubt = np.empty(len(x)), np.empty(len(x))
-    orthant_excess(x, log_scale, rho[inner], df, excess, doubt)
-    value[inner], error[inner] = excess, doubt
-    value += np.maximum(u[:, 0].minus(~u[:, 1]), 0)
-    return value, error + QUANTILE_ERROR * value
+def pair_cdf(u: Unit, rho: float, df: float, opposed: np.ndarray | None = None) -> tuple[Array, Array]:
+    p, q = np.ascontiguousarray(u.p), np.ascontiguousarray(u.q)
+    return orthants(p, q, np.zeros(len(p), bool) if opposed is None else opposed, rho, student.table_for(df))
 
 
 def pair_boxes(lower: Unit, upper: Unit, rho: float, df: float) -> tuple[Array, Array]:
     """Up to four orthants each, measured from the nearest corner of the square."""
-    if not lower.p.any():
-        return _pair_orthants(upper, np.full(len(upper), rho), df)
+    if not np.count_nonzero(lower.p):
+        return pair_cdf(upper, rho, df)
     flip = upper.q < lower.p
     near, far = (~upper).where(flip, lower), (~lower).where(flip, upper)
-    signed = np.where(flip[:, 0] == flip[:, 1], rho, -rho)
+    opposed = flip[:, 0] != flip[:, 1]
     value, error = np.zeros(len(lower)), np.zeros(len(lower))
     for at_near in itertools.product((False, True), repeat=2):
-        part, doubt = _pair_orthants(near.where(np.array(at_near), far), signed, df)
+        part, doubt = pair_cdf(near.where(np.array(at_near), far), rho, df, opposed)
         value, error = value + (-1) ** sum(at_near) * part, error + doubt
     for row in np.flatnonzero(error > 2e-10 * value):  # the four have cancelled
         corr = np.array([[1, rho], [rho, 1]])
@@ -62,7 +55,7 @@ def _limits(lower: Unit, upper: Unit, df: float) -> Array:
     return np.column_stack([*columns, log_width])
 
 
-def _loadings(corr: Array) -> Array | None:
+def one_factor_loadings(corr: Array) -> Array | None:
     """The λ with corr[i, j] = λ[i] λ[j] off the diagonal and every |λ| below 1, if there is one."""
     off = corr - np.eye(len(corr))
     i, j = np.unravel_index(np.abs(off).argmax(), off.shape)
@@ -83,7 +76,7 @@ def _structured_box(
     lower: Unit, upper: Unit, corr: Array, df: float, rtol: float, progress: bool
 ) -> tuple[float, float]:
     rho, signs = -abs(corr[0, 1]), np.r_[1, -np.sign(corr[0, 1:])]
-    if (loadings := _loadings(corr)) is not None:
+    if (loadings := one_factor_loadings(corr)) is not None:
         rows, counts = np.unique(
             np.column_stack([_limits(lower, upper, df), loadings]), axis=0, return_counts=True
         )

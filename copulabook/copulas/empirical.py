@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import as_table, is_frame
+from .._checks import as_table
 from .._kernels.counting import count_in_boxes, sort_chunks
 from .._kernels.jit import Array
-from .._kernels.ranks import concordance, rank_range
+from .._ranking import Ranking, column_names, rank_varying
 from .base import Copula
 from .unit import Unit
 
@@ -43,24 +43,17 @@ class EmpiricalCopula(Copula):
     points: Array
     _ordered: Array
     _places: np.ndarray
-    _ranks: np.ndarray  # for each column: its order, and the lowest and highest rank of each value's ties
-    _untied: Array  # for each column, the number of pairs that are not tied
+    _ranking: Ranking
     _uniform_margins = False
 
     def __init__(self, data: ArrayLike) -> None:
         table = as_table(data, min_columns=2)
-        n, dim = table.shape
-        ranks, untied = np.empty((3, dim, n), np.int32), np.empty(dim)
-        for j, column in enumerate(np.array(table.T, order="C")):
-            ranks[0, j] = np.argsort(column)
-            untied[j] = n * (n - 1) // 2 - rank_range(column, *ranks[:, j])
-            if not untied[j]:
-                label = getattr(data, "columns", ())[j] if is_frame(data) else j
-                raise ValueError(f"column {label!r} of data is constant at {column[0]:g}, so it has no ranks")
-        points = (ranks[1] / 2 + ranks[2] / 2 + 1).T / (n + 1)
+        ranking = rank_varying(table, column_names(data, table.shape[1]))
+        points = ranking.pseudo_observations()
         ordered, places = sort_chunks(points)
-        self._set(data=table, dim=dim, points=points, _ordered=ordered, _places=places)
-        self._set(_ranks=ranks, _untied=untied)
+        self._set(
+            data=table, dim=table.shape[1], points=points, _ordered=ordered, _places=places, _ranking=ranking
+        )
 
     def _key(self) -> Any:
         return self._frozen({"points": self.points})
@@ -104,12 +97,10 @@ class EmpiricalCopula(Copula):
         return self.points[stream.integers(len(self.points), size=count)]
 
     def _tau(self) -> float:
-        (order, lowest, _), balance = self._ranks.copy(), np.zeros(1)
-        concordance(order[0], lowest[0], lowest[1:], balance)
-        return float(balance[0] / np.sqrt(self._untied.prod()))
+        return float(self._ranking.kendall_tau()[0, 1])
 
     def _rho(self) -> float:
-        return float(np.asarray(np.corrcoef(self.points.T))[0, 1])
+        return float(self._ranking.spearman_rho()[0, 1])
 
     def _marginal(self, axes: tuple[int, ...]) -> Copula:
         return EmpiricalCopula(self.data[:, axes])

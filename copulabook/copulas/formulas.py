@@ -13,7 +13,7 @@ import numpy as np
 
 from .._checks import AccuracyWarning, as_choice, as_count, as_level
 from .._kernels.blocks import block_rows, run_blocks
-from .._kernels.bounds import confine
+from .._kernels.bounds import all_filled, confine, first_miss
 from .._kernels.jit import Array
 from .._model import Model
 from .boundary import with_limits, with_unit_limits
@@ -120,6 +120,10 @@ class Formulas(Model):
     # The rest runs those formulas, on any point of the closed cube.
 
     def _run(self, work: Callable[[slice], None], count: int, rows: int, progress: bool) -> None:
+        if 0 < count <= rows:
+            with quietly():
+                return work(slice(None))
+
         def quiet_work(_: int, block: slice) -> None:
             with quietly():
                 work(block)
@@ -137,17 +141,16 @@ class Formulas(Model):
 
         def work(block: slice) -> None:
             low, high = lower[block], upper[block]
-            filled = (low.p < high.p) | (low.q > high.q)
-            rows: Any = slice(None) if filled.all() else filled.all(axis=1)
-            if isinstance(rows, slice) or rows.any():
+            if all_filled(low.p, low.q, high.p, high.q):
+                value[block], error[block] = self._box(low, high, rtol, progress)
+            elif (rows := ((low.p < high.p) | (low.q > high.q)).all(axis=1)).any():
                 value[block][rows], error[block][rows] = self._box(low[rows], high[rows], rtol, progress)
             if self._uniform_margins:
                 confine(low.p, low.q, high.p, high.q, value[block], error[block])
 
         self._run(work, len(lower), self._box_rows(), progress)
-        met = error <= rtol * value + 1e-300
-        if not met.all():
-            row = int(np.argmin(met))
+        if (row := first_miss(value, error, rtol)) >= 0:
+            met = error <= rtol * value + 1e-300
             warnings.warn(
                 f"{np.count_nonzero(~met)} of {len(met)} probabilities miss rtol={rtol:g}; the first, in row "
                 f"{row}, is {value[row]:.6g} with an error of up to {error[row]:.2g}",

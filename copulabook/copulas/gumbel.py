@@ -1,6 +1,5 @@
 """The Gumbel copula."""
 
-from .clayton import Clayton
 from .domains import Interval
 from .outer_power import OuterPower
 
@@ -23,12 +22,10 @@ class Gumbel(OuterPower):
     469.150924
     """
 
-    _inner = Clayton(0)
-
     @classmethod
     def domains(cls, dim: int = 2) -> dict[str, Interval]:
         return {"theta": Interval(1, ends="[)")}
 
-    def __init__(self, theta: float, dim: int = 2) -> None:
-        super().__init__(theta, dim)
-        self._set(_power=self.theta)
+    @property
+    def _shape(self) -> tuple[float, float]:
+        return 0.0, self.theta

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from .._kernels.generators import gumbel_barnett
 from .._kernels.jit import Array
-from .._kernels.logs import log1p_ratio, log_exprel
 from .archimedean import ArchimedeanFamily
 from .domains import Interval
 from .unit import Unit
@@ -25,7 +25,7 @@ def _roots(order: int) -> Array:
         powers = [
             lower - j * same for j, (lower, same) in enumerate(zip([0, *powers], [*powers, 0], strict=True))
         ]
-    roots = np.roots(np.array(powers[::-1], dtype=float)).real
+    roots = np.roots(np.array(powers[::-1], dtype=float)).real.copy()
     for _ in range(3):  # Newton's method in exact arithmetic mends the eigenvalue solver's digits
         for i, x in enumerate(map(Fraction, roots)):
             slope = sum(j * c * x ** (j - 1) for j, c in enumerate(powers) if j)
@@ -60,19 +60,13 @@ class GumbelBarnett(ArchimedeanFamily):
         return np.log1p(-self.theta * np.log(u)) / self.theta if self.theta else -np.log(u)
 
     def _log_phi(self, u: Unit) -> Array:
-        depth = -u.log()
-        return np.where(u.p > 0, np.log(depth * log1p_ratio(self.theta * depth)), np.inf)
-
-    def _log_psi(self, s: Array) -> Array:
-        return -np.exp(s + (log_exprel(self.theta * np.exp(s)) if self.theta else 0.0))
+        return gumbel_barnett.log_phi(u.p, u.q, self.theta)
 
     def _psi(self, s: Array) -> Unit:
-        return Unit.from_log(self._log_psi(s))
+        return Unit.from_rows(gumbel_barnett.psi(s, self.theta))
 
     def _log_slope(self, s: Array, order: int) -> Array:
-        log_psi = self._log_psi(s)
-        factors = (np.log(max(1 - self.theta * root, 0) - self.theta * log_psi) for root in _roots(order))
-        return log_psi + order * s + sum(factors)
+        return gumbel_barnett.log_slope(s, self.theta, _roots(order))
 
     def _tails(self) -> tuple[float, float]:
         return 0.0, 0.0

@@ -9,7 +9,7 @@ from .._kernels.hyperbolic_boxes import GAMMA_SIGN, LOG_GAMMA, factor_box, pair_
 from .._kernels.jit import Array
 from .._kernels.one_factor import HIGH_SIGN, LOG_HIGH, LOG_LOW, LOG_WIDTH, LOW_SIGN
 from .._kernels.student import table_for
-from .elliptical_boxes import _loadings
+from .elliptical_boxes import one_factor_loadings
 from .hyperbolic_law import Law, signed, subtract
 from .unit import Unit
 
@@ -65,7 +65,7 @@ def _integrated(law: Law, boxes: Array, corr: Array, rtol: float, progress: bool
         logs[orthant], errors[orthant] = pair_orthants(
             mirrored, corr[0, 1] * signs.prod(axis=1), law.mixing, law.order, mass_table(law.order), table
         )
-    loadings = None if orthant.all() else _loadings(corr)
+    loadings = None if orthant.all() else one_factor_loadings(corr)
     for i in np.flatnonzero(~orthant):
         if loadings is None:
             from .._kernels.hyperbolic_tilted import tilted_mixture

@@ -1,15 +1,22 @@
 """The Joe copula."""
 
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from .._kernels.frailties import log_gamma_variates, log_geometric_variates
+from .._kernels.generators import joe
 from .._kernels.jit import Array
-from .._kernels.logs import log_exprel, log_log1p, log_polynomial, log_rate, log_rise, log_triangle
+from .._kernels.logs import log_triangle
 from .archimedean import ArchimedeanFamily
 from .domains import Interval
 from .unit import Unit
+
+
+@lru_cache(maxsize=512)
+def _log_coefficients(order: int, theta: float) -> Array:
+    return log_triangle(order, lambda n, j: j, lambda n, j: j - 2 + (theta - 1) / theta) - np.log(theta)
 
 
 class Joe(ArchimedeanFamily):
@@ -38,15 +45,13 @@ class Joe(ArchimedeanFamily):
         return -np.log1p(-((1 - u) ** self.theta))
 
     def _log_phi(self, u: Unit) -> Array:
-        return log_rate(self.theta * (~u).log())
+        return joe.log_phi(u.p, u.q, self.theta)
 
     def _psi(self, s: Array) -> Unit:
-        return ~Unit.from_log(log_rise(s) / self.theta)
+        return Unit.from_rows(joe.psi(s, self.theta))
 
     def _log_slope(self, s: Array, order: int) -> Array:
-        shortfall, odds = (self.theta - 1) / self.theta, -log_exprel(np.exp(s))
-        coefficients = log_triangle(order, lambda n, j: j, lambda n, j: j - 2 + shortfall)
-        return log_rise(s) / self.theta - np.log(self.theta) + odds + log_polynomial(coefficients, odds, s)
+        return joe.log_slope(s, self.theta, _log_coefficients(order, self.theta))
 
     def _has_frailty(self) -> bool:
         return True
@@ -54,7 +59,7 @@ class Joe(ArchimedeanFamily):
     def _log_frailty(self, stream: np.random.Generator, count: int) -> Array:
         # Sibuya's law is geometric with a Beta(1/θ, 1 − 1/θ) chance of stopping.
         stop, go = (log_gamma_variates(stream, x / self.theta, count) for x in (1, self.theta - 1))
-        return log_geometric_variates(stream, log_log1p(stop - go))
+        return log_geometric_variates(stream, stop - go, is_odds=True)
 
     def _tails(self) -> tuple[float, float]:
         return 0.0, -2 * np.expm1(np.log(2) * (1 - self.theta) / self.theta)

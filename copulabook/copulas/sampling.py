@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._kernels.blocks import block_rows, block_stream, draw_entropy, run_blocks
+from .._kernels.bounds import copy_within
 from .._kernels.jit import Array
 from .._memory import require_memory
 from .formulas import quietly
@@ -27,7 +28,7 @@ def is_engine(rng: object) -> bool:
 def _fill(out: Array, block: Callable[[int, slice], Array], progress: bool) -> Array:
     def work(index: int, rows: slice) -> None:
         with quietly():
-            np.clip(block(index, rows), SMALLEST, LARGEST, out=out[rows])
+            copy_within(block(index, rows), SMALLEST, LARGEST, out[rows])
 
     run_blocks(work, len(out), block_rows(out.shape[1]), progress)
     return out

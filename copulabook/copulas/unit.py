@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from .._kernels.bounds import all_within
 from .._kernels.jit import Array
 
 
@@ -23,6 +24,10 @@ class Unit:
     @classmethod
     def full(cls, shape: tuple[int, ...], p: float) -> "Unit":
         return cls(np.full(shape, p))
+
+    @classmethod
+    def from_rows(cls, both: Array) -> "Unit":
+        return cls(both[0], both[1])
 
     @classmethod
     def from_log(cls, log_p: Array) -> "Unit":
@@ -72,9 +77,29 @@ class Unit:
         """The difference, taken at whichever end of the interval loses less."""
         return np.where(self.p <= other.q, self.p - other.p, other.q - self.q)
 
+    def is_inside(self) -> bool:
+        return all_within(self.p.ravel("K"), 5e-324, 2.0) and all_within(self.q.ravel("K"), 5e-324, 2.0)
+
     def on_edge(self) -> np.ndarray:
         return (self.p == 0) | (self.q == 0)
 
     def inside(self, margin: float) -> "Unit":
         """Move the values that are exactly 0 or 1 this far inward."""
         return Unit(np.where(self.p == 0, margin, self.p), np.where(self.q == 0, margin, self.q))
+
+
+class Unsplit(Unit):
+    """A large table, whose complements are taken a block at a time, as the blocks are cut from it."""
+
+    __slots__ = ()
+
+    def __init__(self, p: Array) -> None:
+        self.p = p
+
+    def __getattr__(self, name: str) -> Array:
+        if name != "q":
+            raise AttributeError(name)
+        return 1 - self.p
+
+    def __getitem__(self, index: Any) -> Unit:
+        return Unit(self.p[index])

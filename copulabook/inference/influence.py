@@ -8,8 +8,9 @@ import itertools
 
 import numpy as np
 
-from .._kernels.influence import add_earlier_concordance, add_means_above
+from .._kernels.influence import add_means_above
 from .._kernels.jit import Array
+from .._kernels.ranks import add_earlier_concordance
 from .._ranking import Ranking
 
 

@@ -130,6 +130,28 @@ def test_a_matrix_with_no_common_factor_reaches_the_rtol_asked_for():
     assert estimate == cb.joint_tail_probability(copula, q, rtol=2e-3)
 
 
+@pytest.mark.parametrize("rho", [-0.999, 0.9999])
+def test_an_integrand_with_a_steep_cliff_is_followed_to_its_peak(rho):
+    """With an independent third coordinate the factor integral must equal the pair's, found another way."""
+    u = np.vstack([[0.9437, 0.0779], np.random.default_rng(0).random((1500, 2))])
+    triple = cb.Gaussian([[1, rho, 0], [rho, 1, 0], [0, 0, 1]]).cdf(
+        np.column_stack([u, np.full(len(u), 0.5)])
+    )
+    np.testing.assert_allclose(2 * triple, cb.Gaussian(rho).cdf(u), rtol=1e-9, atol=1e-300)
+
+
+@pytest.mark.parametrize("rho", [-0.929, -0.8, -0.2, 0.5, 0.929])
+def test_the_quick_rule_for_normal_pairs_equals_the_general_integral(rho):
+    u = stats.norm.cdf(np.random.default_rng(1).uniform(-5.5, 5.5, (3000, 2)))
+    quick = cb.Gaussian(rho).probability([0, 0], u)
+    general = cb.StudentT(rho, 1e24).probability(
+        [0, 0], u
+    )  # not told from the normal, but not given its rule
+    assert (
+        np.abs(quick.value - general.value) <= np.minimum(quick.error, 1e-10 * general.value) + 1e-300
+    ).all()
+
+
 def test_a_missed_tolerance_is_reported():
     with pytest.warns(cb.AccuracyWarning, match="miss rtol=1e-15"):
         cb.Gaussian(0.5).cdf([0.1, 0.2], rtol=1e-15)

@@ -1,0 +1,96 @@
+"""exp and log written so that the compiler can take several values at once.
+
+A loop that calls the C library runs one value at a time. These functions have no calls, tables or true
+branches, so a loop over them becomes vector instructions, and runs three or four times faster. Each is
+within three units in the last place, and treats zero, infinity and NaN as NumPy does.
+"""
+
+import math
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+from .jit import formula
+
+LOG_2_HIGH, LOG_2_LOW = 0.693147180369123816490, 1.90821492927058770002e-10  # k times the first is exact
+ROUNDER = 1.5 * 2.0**52  # adding this leaves the nearest integer in a double's last bits
+EXP_SERIES = tuple(1 / math.factorial(k) for k in range(13, 1, -1))
+LOG_SERIES = tuple(2 / k for k in range(21, 1, -2))
+
+
+@intrinsic
+def _bits(context: Any, x: Any) -> Any:
+    return types.int64(types.float64), lambda _, builder, __, args: builder.bitcast(args[0], ir.IntType(64))
+
+
+@intrinsic
+def _double(context: Any, bits: Any) -> Any:
+    return types.float64(types.int64), lambda _, builder, __, args: builder.bitcast(args[0], ir.DoubleType())
+
+
+@intrinsic
+def count_ones(context: Any, word: Any) -> Any:
+    """The number of set bits in a 64-bit word."""
+    return types.int64(word), lambda _, builder, __, args: builder.ctpop(args[0])
+
+
+@formula
+def _power_of_two(whole: float) -> float:
+    return _double((_bits(whole + ROUNDER) + 1023) << 52)
+
+
+@formula
+def exp_and_expm1(x: float) -> tuple[float, float]:
+    """exp x and exp x − 1. With x = k log 2 + r, the series of exp r converges fast."""
+    x = -746.0 if x < -746.0 else 710.0 if x > 710.0 else x
+    k = (x * (1 / math.log(2)) + ROUNDER) - ROUNDER
+    r = (x - k * LOG_2_HIGH) - k * LOG_2_LOW
+    a, square = EXP_SERIES, r * r
+    odd = ((((a[0] * square + a[2]) * square + a[4]) * square + a[6]) * square + a[8]) * square + a[10]
+    even = ((((a[1] * square + a[3]) * square + a[5]) * square + a[7]) * square + a[9]) * square + a[11]
+    excess = r + square * (even + r * odd)
+    half = (k / 2 + ROUNDER) - ROUNDER  # 2^k in two steps, which reach the subnormal numbers
+    first, second = _power_of_two(half), _power_of_two(k - half)
+    value, scale = (1 + excess) * first * second, first * second
+    return value, value if x > 40 else scale * excess + (scale - 1)
+
+
+@formula
+def exp(x: float) -> float:
+    return exp_and_expm1(x)[0]
+
+
+@formula
+def expm1(x: float) -> float:
+    return exp_and_expm1(x)[1]
+
+
+@formula
+def log(x: float) -> float:
+    """With x = 2^k (1 + f) and 1 + f within √2 of 1, log(1 + f) is 2 artanh(f/(2 + f))."""
+    tiny = x < 2.0**-1000
+    bits = _bits(x * (2.0**100 if tiny else 1.0))
+    field = (bits + (_bits(1.0) - _bits(math.sqrt(0.5)))) >> 52 & 0x7FF
+    k = (_double(_bits(ROUNDER) + field) - ROUNDER) - (1123.0 if tiny else 1023.0)
+    f = _double(bits - ((field - 1023) << 52)) - 1
+    s = f / (2 + f)
+    a, square = LOG_SERIES, s * s
+    fourth = square * square
+    odd = (((a[0] * fourth + a[2]) * fourth + a[4]) * fourth + a[6]) * fourth + a[8]
+    even = (((a[1] * fourth + a[3]) * fourth + a[5]) * fourth + a[7]) * fourth + a[9]
+    value = k * LOG_2_HIGH + (f - (s * (f - square * (even + square * odd)) - k * LOG_2_LOW))
+    value = value if x < math.inf else x
+    return value if x > 0 else -math.inf if x == 0 else math.nan
+
+
+@formula
+def log_of(p: float, q: float) -> float:
+    """log p, where q = 1 − p holds the digits that p has lost if it is close to 1."""
+    return log(p) + (((1 - p) - q) * (2 - p) if abs(q) < 0.5 else 0.0)
+
+
+@formula
+def log1p(x: float) -> float:
+    return log_of(1 + x, -x)
