@@ -19,6 +19,7 @@ Description = dict[str, Any]
 
 _NEW_STYLE = ("Normal", "Uniform", "Logistic", "Binomial")
 _TRANSFORMS = ("truncate", "order_statistic", "abs", "exp", "log")
+_MAPS: dict[Any, str] = {np.exp: "exp", np.log: "log"}
 _CONVERTED = "make_distribution:"  # followed by the name of the classic family
 
 
@@ -62,7 +63,7 @@ def _identify_new_style(source: Any) -> tuple[str, dict[str, Any]] | None:
     if kind.__name__ in _NEW_STYLE:
         return kind.__name__, parameters
     if kind.__name__ == "CustomDistribution":
-        formulas = (getattr(kind, f"_{name}_formula", None) for name in ("pdf", "logpdf", "pmf", "cdf"))
+        formulas: Any = (getattr(kind, f"_{name}_formula", None) for name in ("pdf", "logpdf", "pmf", "cdf"))
         family = next((formula.__self__ for formula in formulas if hasattr(formula, "__self__")), None)
         return (_CONVERTED + family.name, parameters) if family and _is_scipys_own(family) else None
     name = {
@@ -70,14 +71,9 @@ def _identify_new_style(source: Any) -> tuple[str, dict[str, Any]] | None:
         "TruncatedDistribution": "truncate",
         "OrderStatisticDistribution": "order_statistic",
         "FoldedDistribution": "abs",
-        "MonotonicTransformedDistribution": {np.exp: "exp", np.log: "log"}.get(getattr(source, "_g", np.abs)),
+        "MonotonicTransformedDistribution": _MAPS.get(getattr(source, "_g", None)),
     }.get(kind.__name__)
-    if name is None or set(parameters) & set(source._dist._original_parameters) - {
-        "loc",
-        "scale",
-        "lb",
-        "ub",
-    }:
+    if name is None:
         return None
     own = {"affine": ("scale", "loc"), "truncate": ("lb", "ub"), "order_statistic": ("r", "n")}.get(name, ())
     return name, {"of": source._dist} | {key: getattr(source, key) for key in own}

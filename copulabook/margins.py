@@ -125,10 +125,10 @@ def is_margin(candidate: object) -> bool:
 
 
 def _is_discrete(source: Any) -> bool:
-    if hasattr(source, "ppf"):
+    if hasattr(source, "ppf") or not hasattr(source, "pdf"):
         return hasattr(source, "pmf")
-    # New-style continuous distributions have a pmf too, which is zero everywhere.
-    return hasattr(source, "pmf") and bool(source.pmf(source.icdf(0.5)) > 0)
+    # New-style distributions of either kind have both methods, and SciPy does not export their base classes.
+    return any(kind.__name__ == "DiscreteDistribution" for kind in type(source).__mro__)
 
 
 def as_margin(source: Any, name: str = "margin") -> Margin:
@@ -175,7 +175,7 @@ def as_margins(sources: Any, name: str = "margins") -> tuple[tuple[Margin, ...],
 
 
 def classic_parts(source: Any) -> tuple[Any, dict[str, Any]]:
-    """The family of a classic SciPy distribution and all its parameters by name; ``(None, {})`` for others."""
+    """The family of a classic SciPy distribution and its parameters by name; ``(None, {})`` for others."""
     family = getattr(source, "dist", source)
     if not hasattr(family, "numargs"):
         return None, {}
@@ -184,6 +184,14 @@ def classic_parts(source: Any) -> tuple[Any, dict[str, Any]]:
     given = defaults | dict(zip(names, getattr(source, "args", ()), strict=False))
     given |= getattr(source, "kwds", {})
     return family, {name: given[name] for name in names}
+
+
+def on_lattice(face: Margin) -> bool:
+    """Whether this is one of SciPy's distributions on the whole numbers, perhaps shifted."""
+    is_scipys = hasattr(getattr(face.source, "dist", face.source), "numargs") or not hasattr(
+        face.source, "ppf"
+    )
+    return face.discrete and face.outcomes is None and is_scipys
 
 
 def _with_exact_steps(face: Margin) -> Margin:
@@ -200,7 +208,7 @@ def _with_exact_steps(face: Margin) -> Margin:
     shift = float(parameters.pop("loc", 0.0))
     if family is not None and hasattr(family, "xk"):
         return _listed(face, family.xk[family.pk > 0] + shift, family.pk[family.pk > 0].astype(float))
-    if family is None and hasattr(source, "ppf"):
+    if not on_lattice(face):
         return face
     plain = source if family is None else family(**parameters)
 

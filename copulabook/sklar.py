@@ -17,7 +17,7 @@ from .copulas.boundary import MARGINS, with_unit_limits
 from .copulas.formulas import DEFAULT_RTOL, quietly
 from .copulas.unit import Unit
 from .margin_descriptions import ModelWithMargins
-from .margins import Margin, as_margins
+from .margins import Margin, as_margins, classic_parts, on_lattice
 
 # Half the width, relative to the distance from the nearer edge, of a box that stands in for a derivative.
 THIN = 2.0**-18
@@ -245,12 +245,11 @@ class JointDistribution(ModelWithMargins):
 
 def _quantiles(face: Margin, u: Array) -> Array:
     """The quantiles at ``u``. SciPy searches afresh for each discrete one, so few outcomes are looked up."""
-    if face.discrete and face.outcomes is None and len(u) > 100:
-        extremes = np.array([u.min(), u.max()])
+    if on_lattice(face) and len(u) > 100:
+        extremes, shift = np.array([u.min(), u.max()]), classic_parts(face.source)[1].get("loc", 0.0)
         least, most = face.quantile(extremes, 1 - extremes)
         if most - least < len(u):
-            origin = face.support[0] if math.isfinite(face.support[0]) else least
-            values = origin + np.arange(round(least - origin), round(most - origin) + 1)
+            values = np.arange(round(least - shift), round(most - shift) + 1) + shift
             return values[np.searchsorted(face.levels(values)[0][:-1], u)]
     return face.quantile(u, 1 - u)
 
@@ -258,7 +257,7 @@ def _quantiles(face: Margin, u: Array) -> Array:
 def _log_copula_factor(
     copula: Copula, lower: Unit, upper: Unit, discrete: np.ndarray, rtol: float, progress: bool
 ) -> Array:
-    """The copula, differenced from ``lower`` to ``upper`` on the discrete axes and differentiated on the rest."""
+    """The copula, differenced over the box on the discrete axes and differentiated on the rest."""
     smooth = np.flatnonzero(~discrete).tolist()
     if not smooth:
         return np.log(copula._probability(lower, upper, rtol, progress)[0])

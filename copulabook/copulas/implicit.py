@@ -122,7 +122,7 @@ class ImplicitCopula(ModelWithMargins, Copula):
         return values
 
     def _values(self, u: Unit) -> Array:
-        """F at the quantiles. A formula may fail where its value is lost in rounding, so is not asked there."""
+        """F at the quantiles. It is not asked where its value would be rounding, and it might fail."""
         values, rows = u.p.prod(axis=1), u.p.min(axis=1) > EPSILON
         if rows.any():
             values[rows] = self._evaluate(self._quantiles(u[rows]))

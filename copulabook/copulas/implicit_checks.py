@@ -57,14 +57,15 @@ def require_increasing(values: Values, dim: int, error: float) -> None:
             i, j = np.unravel_index(masses.argmin(), masses.shape)
             raise ValueError(
                 f"joint_cdf must be a distribution function, but gives the probability {masses.min():.3g} to "
-                f"the levels {lines[0, i : i + 2].tolist()} × {lines[0, j : j + 2].tolist()} of coordinates {pair}"
+                f"the levels {lines[0, i : i + 2].tolist()} × {lines[0, j : j + 2].tolist()} "
+                f"of coordinates {pair}"
             )
 
 
 def singular_pair(values: Values, dim: int, scatter: float) -> tuple[int, int] | None:
     """Two coordinates that put mass on a curve, if zooming in on their heaviest cells finds any.
 
-    When a cell's side is quartered, a density leaves its heaviest part 1/16 of the mass, and a curve 1/7 or more.
+    Cut a cell in 16: a density leaves the heaviest part 1/16 of the mass, and a curve 1/7 or more.
     """
     if scatter > 1e-12:
         return None

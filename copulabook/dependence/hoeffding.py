@@ -78,7 +78,11 @@ def _along_diagonal(first: Moments, second: Moments, sign: int) -> Integral:
 
 
 def _integrate(
-    integrand: Callable[[Array, Array, np.ndarray], Array], table: Table, edges: Array, count: int
+    integrand: Callable[[Array, Array, np.ndarray], Array],
+    table: Table,
+    edges: Array,
+    count: int,
+    tolerance: float,
 ) -> tuple[Array, Array]:
     """``count`` integrals against dQ, each split at the ``edges``, and their errors.
 
@@ -99,9 +103,9 @@ def _integrate(
         values[live] = integrand(nodes[live], leverage[live], which[np.nonzero(live)[0]])
         tail = np.abs(np.einsum("ij,kj->ik", values * leverage, TO_SERIES[-2:])).sum(axis=1)
         error = np.where(exact, 0.0, tail / 4)
-        # A panel that is still open after three halvings holds a kink, where the estimate has nothing to spare.
+        # A panel still open after three halvings holds a kink, where the estimate has nothing to spare.
         split = (
-            (error > (TOLERANCE if rounds < 3 else TOLERANCE / 20))
+            (error > (tolerance if rounds < 3 else tolerance / 20))
             & (rounds < MAX_ROUNDS)
             & (np.bincount(which)[which] < 64)
         )
@@ -114,10 +118,13 @@ def _integrate(
 
 
 def _excess(pair: Copula, logits: Array, leverage: Array) -> tuple[Array, Array]:
-    """C(u, v) − uv, with its error. Where that counts for much, it comes from the nearest corner's box."""
+    """C(u, v) − uv, with its error. Where that counts for much, it comes from the nearest corner's box.
+
+    The leverage is in units of the tolerance.
+    """
     value, error = np.zeros((2, len(logits)))
-    rows = np.flatnonzero(leverage * np.exp(-np.abs(logits).max(axis=1)) > 1e-3 * TOLERANCE)
-    worth_it = 0.0 if isinstance(pair, Correlated) else 1e5  # elsewhere the other corners cost much more
+    rows = np.flatnonzero(leverage * np.exp(-np.abs(logits).max(axis=1)) > 1e-3)
+    worth_it = 0.0 if isinstance(pair, Correlated) else 3e13  # elsewhere the other corners cost much more
     u, high = Unit.from_logit(logits[rows]), (logits[rows] > 0) & (leverage[rows, None] > worth_it)
     lower, upper = u.where(high, Unit.full(u.shape, 0.0)), u.where(~high, Unit.full(u.shape, 1.0))
 
@@ -133,12 +140,12 @@ def _excess(pair: Copula, logits: Array, leverage: Array) -> tuple[Array, Array]
     return value, error
 
 
-def covariance(pair: Copula, first: Moments, second: Moments) -> Integral:
+def covariance(pair: Copula, first: Moments, second: Moments, tolerance: float = TOLERANCE) -> Integral:
     """The covariance in the units of the two tables."""
     if isinstance(pair, Independence) or not (first.deviation and second.deviation):
         return Integral(0.0, 0.0)
     if isinstance(pair, Mixture):
-        value, error = pair._shares @ [covariance(part, first, second) for part in pair._parts]
+        value, error = pair._shares @ [covariance(part, first, second, tolerance) for part in pair._parts]
         return Integral(float(value), float(error))
     with quietly():
         if isinstance(pair, Extremal):
@@ -153,13 +160,13 @@ def covariance(pair: Copula, first: Moments, second: Moments) -> Integral:
 
             def integrand(t: Array, leverage: Array, which: np.ndarray) -> Array:
                 logits = np.column_stack([t, s[which]] if swap else [s[which], t])
-                value, error = _excess(pair, logits, weight[which] * leverage)
+                value, error = _excess(pair, logits, weight[which] * leverage / tolerance)
                 inherited.append(float(np.sum(error * weight[which] * leverage)) / len(NODES))
                 return weight[which] * value
 
-            parts, errors = _integrate(integrand, inner, INNER_EDGES, len(s))
+            parts, errors = _integrate(integrand, inner, INNER_EDGES, len(s), tolerance)
             inherited.append(float(np.sqrt(np.sum(errors**2))))
             return parts.sum(axis=1) / weight
 
-        parts, errors = _integrate(inner_integrals, outer, EDGES, 1)
+        parts, errors = _integrate(inner_integrals, outer, EDGES, 1, tolerance)
         return _with_remainders(parts[0], errors[0] + sum(inherited))

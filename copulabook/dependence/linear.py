@@ -18,7 +18,7 @@ from ..copulas.countermonotone import Countermonotone
 from ..copulas.empirical import EmpiricalCopula
 from ..margin_descriptions import margin_key
 from ..margins import Margin, as_margin, as_margins
-from .hoeffding import Moments, covariance
+from .hoeffding import TOLERANCE, Moments, covariance
 from .tabulation import tabulate
 
 if TYPE_CHECKING:
@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 
 # The estimated errors above which a result comes with a warning.
 BOUND_ERROR, PAIR_ERROR = 1e-8, 1e-6
+ROUGH_TOLERANCE = 3e-5  # enough for the steps of a search that are still far from the target
 
 
 class CorrelationRange(NamedTuple):
@@ -46,9 +47,13 @@ def _moments(margin: Margin, name: str, must_vary: bool = True) -> Moments:
     return moments
 
 
-def _correlation(pair: Copula, first: Moments, second: Moments) -> tuple[float, float]:
+def _correlation(
+    pair: Copula, first: Moments, second: Moments, tolerance: float = TOLERANCE
+) -> tuple[float, float]:
     """The correlation and an estimate of its error; zero if a margin is constant."""
-    value, error = np.divide(covariance(pair, first, second), first.deviation * second.deviation or 1.0)
+    value, error = np.divide(
+        covariance(pair, first, second, tolerance), first.deviation * second.deviation or 1.0
+    )
     return float(np.clip(value, -1, 1)) + 0.0, float(error + first.error + second.error)
 
 
@@ -191,7 +196,10 @@ def match_correlation(
     def evaluate(value: float) -> tuple[float, float]:
         bar.update()
         pair = family(**{parameter: value}, **others)
-        return _correlation(_nearby_bound(pair) if value in limits else pair, first, second)
+        if value in limits:
+            return _correlation(_nearby_bound(pair), first, second)
+        found, error = _correlation(pair, first, second, ROUGH_TOLERANCE)
+        return (found, error) if abs(found - target) > 1e-4 + 3 * error else _correlation(pair, first, second)
 
     def measure(value: float) -> float:
         """The correlation, or the target itself once the search could only chase the quadrature's error."""
@@ -211,6 +219,6 @@ def match_correlation(
 
 
 def _nearby_bound(pair: Copula) -> Copula:
-    """For the last member of a family: the Fréchet bound that it tends to, if it does, which is far quicker."""
+    """The Fréchet bound that a family's last member is close to, if any, which is far quicker."""
     centre = pair.probability([0, 0], [0.5, 0.5], rtol=0.5).value
     return Comonotone() if centre > 0.5 - 1e-6 else Countermonotone() if centre < 1e-6 else pair

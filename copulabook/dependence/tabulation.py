@@ -163,6 +163,7 @@ def _fit(height: Callable[[Array], Array], edges: Array, rounding: float) -> tup
     """
     left, right, error = edges[:-1], edges[1:], 0.0
     starts, rows, count, strict = [], [], 0, 1e-13
+    before = np.empty(0)  # the misfits of the pieces that were last halved
     while len(left):
         width = right - left
         s = left[:, None] + width[:, None] * (1 + NODES) / 2
@@ -173,10 +174,12 @@ def _fit(height: Callable[[Array], Array], edges: Array, rounding: float) -> tup
         # Kinks, gaps and noise never meet the strict tolerance, which therefore eases as the pieces shrink.
         done = (effect < np.minimum(strict, np.maximum(1e-10, 1e-12 / width))) | (count > MAX_PIECES)
         done |= misfit < 8 * (rounding + EPSILON * np.abs(values).max(axis=1))
+        if len(before):  # a kink is in one half, and noise in both
+            done |= np.tile(misfit.reshape(2, -1).min(axis=0) > before / 8, 2) & (effect * width < 3e-10)
         error += float(np.sum((effect * width)[done]))
         starts.append(left[done])
         rows.append(series[done])
-        middle, strict = (left + right)[~done] / 2, 4 * strict
+        middle, strict, before = (left + right)[~done] / 2, 4 * strict, misfit[~done]
         left, right = np.r_[left[~done], middle], np.r_[middle, right[~done]]
     order = np.argsort(np.concatenate(starts))
     return (np.r_[np.concatenate(starts)[order], edges[-1]], np.vstack(rows)[order]), error
