@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 INSTALL = $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 
-.PHONY: book test lint lab clean
+.PHONY: book test lint lab bench clean
 
 book: $(VENV)/.book
 	$(BIN)/jupyter-book build . --all --warningiserror --nitpick --keep-going
@@ -19,6 +19,13 @@ lint: $(VENV)/.dev $(VENV)/.book
 
 lab: $(VENV)/.lab $(VENV)/.book
 	JUPYTER_CONFIG_PATH=.jupyter $(BIN)/jupyter lab book
+
+# The peers get an environment of their own.
+bench:
+	$(PYTHON) -m venv .venv-bench
+	.venv-bench/bin/python -m pip install --quiet --constraint constraints.txt --requirement benchmarks/requirements.txt --editable .
+	.venv-bench/bin/python -m benchmarks.compare
+	.venv-bench/bin/python -m benchmarks.latency
 
 clean:
 	rm -rf _build

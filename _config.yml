@@ -18,8 +18,22 @@ bibtex_bibfiles: [book/references.bib]
 sphinx:
   local_extensions:
     bookparts: book/_ext
-  extra_extensions: [sphinx_proof, sphinx_exercise, sphinx-mathjax-offline]
+  extra_extensions:
+    - sphinx_proof
+    - sphinx_exercise
+    - sphinx-mathjax-offline
+    - sphinx_multitoc_numbering
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
   config:
+    autodoc_member_order: bysource
+    autodoc_typehints: none
+    napoleon_google_docstring: false
+    napoleon_use_ivar: true
+    napoleon_use_param: false
+    napoleon_use_rtype: false
+    # The types in docstrings are descriptions, such as "array_like of shape (n, d)", and link to nothing.
+    nitpick_ignore_regex: [["py:(class|obj)", ".*"]]
     bibtex_reference_style: author_year
     html_css_files: [book.css]
     html_static_path: [book/_static]

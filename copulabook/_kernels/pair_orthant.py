@@ -79,7 +79,7 @@ def orthants(p: Array, q: Array, opposed: np.ndarray, rho: float, table: Array) 
             continue
         product = p[i, 0] * p[i, 1]
         value[i] = product - value[i] if opposed[i] else product + value[i]
-        error[i] = abs(error[i]) + 3e-14 * product
+        error[i] = abs(error[i]) + 1e-13 * product
         # Far out the integrand is a spike, which both rules could miss.
         if not (quick and error[i] < 1e-11 * value[i] and max(abs(x[i, 0]), abs(x[i, 1])) < 5):
             a, b = (x[i, 0] + x[i, 1]) / 2, (x[i, 0] - x[i, 1]) / 2
