@@ -204,7 +204,7 @@ def match_correlation(
     def measure(value: float) -> float:
         """The correlation, or the target itself once the search could only chase the quadrature's error."""
         found = evaluate(value)[0]
-        return target if abs(found - target) < 1e-13 + 1e-10 * abs(target) else found
+        return target if abs(found - target) < 1e-13 + 1e-9 * abs(target) else found
 
     where = f"{family.__name__} with these margins"
     with progress_bar(None, progress) as bar:
