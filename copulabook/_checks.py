@@ -15,7 +15,16 @@ Seed: TypeAlias = int | np.random.Generator | np.random.SeedSequence | None
 
 
 class AccuracyWarning(UserWarning):
-    """A result is less accurate, or rests on less data, than the call asked for."""
+    """A result is less accurate, or rests on less data, than the call asked for.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> import copulabook as cb
+    >>> with warnings.catch_warnings(action="ignore", category=cb.AccuracyWarning):
+    ...     cb.expected_shortfall([1, 2, 3], 0.99)
+    3.0
+    """
 
 
 def is_frame(value: object) -> bool:

@@ -2,7 +2,9 @@
 
 import math
 
+from .elementary import log
 from .jit import Array, kernel
+from .logs import log_complement
 from .student import DEEPEST, LOG_2, LOG_SQRT_2PI, depth_at, excess
 
 NARROW = 0.02  # below this, measured in the density's own scale, a series beats a difference
@@ -82,3 +84,20 @@ def truncated_draw(low: float, high: float, log_mass: float, uniform: float, tab
         below = log_cdf(low, table)
         log_p = max(below, log_p) + math.log1p(math.exp(-abs(below - log_p)))
     return side * quantile_of_log(log_p, table)
+
+
+@kernel
+def draw_below(bounds: Array, uniforms: Array, table: Array, log_mass: Array, draws: Array) -> None:
+    """``log_cdf`` of each bound and ``truncated_draw`` beneath it, in loops that can be vectorised."""
+    for i in range(len(bounds)):
+        draws[i] = -0.5 * (bounds[i] * bounds[i] + excess(abs(bounds[i]), table)) - LOG_2
+    for i in range(len(bounds)):
+        log_mass[i] = draws[i] if bounds[i] < 0 else log_complement(draws[i])
+    for i in range(len(bounds)):
+        log_p = log_mass[i] + log(uniforms[i])
+        draws[i] = log_p + LOG_2 if log_p < -LOG_2 else abs(log_complement(log_p) + LOG_2)
+    for i in range(len(bounds)):
+        draws[i] = math.copysign(depth_at(-abs(draws[i]), table), draws[i])
+        if draws[i] < -DEEPEST:
+            log_mass[i] = log_cdf(bounds[i], table)
+            draws[i] = quantile_of_log(log_mass[i] + math.log(uniforms[i]), table)

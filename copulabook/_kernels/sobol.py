@@ -12,13 +12,13 @@ from typing import Any
 import numpy as np
 
 from .blocks import progress_bar, run_blocks
-from .jit import Array
+from .jit import Array, kernel
 
 SHIFTS = 16
 STANDARD_ERRORS = 5.0  # exceeded by one t variable on 15 degrees of freedom in 6,000
 FIRST_POINTS = 256
 LARGEST_BATCH = 4096
-BUDGET = 2**31  # coordinates drawn: a minute or two of one core
+BUDGET = 2**32  # coordinates drawn: about two minutes of one core
 BITS = 30
 UNDERFLOW = -800.0
 
@@ -33,7 +33,20 @@ def _sobol(rows: int) -> tuple[Any, np.ndarray]:
     from scipy.stats import qmc
 
     rng = np.random.default_rng(rows)
-    return qmc.Sobol(rows, bits=BITS, rng=rng), rng.integers(0, 2**BITS, (SHIFTS, rows, 1))
+    return qmc.Sobol(rows, bits=BITS, rng=rng), rng.integers(0, 2**BITS, (SHIFTS, rows), np.int32)
+
+
+@kernel
+def _shifted(digits: np.ndarray, shifts: np.ndarray) -> Array:
+    """The points under each digital shift, side by side."""
+    rows, count = digits.shape
+    out = np.empty((rows, len(shifts) * count))
+    for row in range(rows):
+        for k in range(len(shifts)):
+            source, target, shift = digits[row], out[row, k * count : (k + 1) * count], shifts[k, row]
+            for i in range(count):
+                target[i] = (np.int32(source[i] ^ shift) + 0.5) * 2.0**-BITS
+    return out
 
 
 def start_run(sampler: Sampler, rows: int) -> Run:
@@ -43,10 +56,10 @@ def start_run(sampler: Sampler, rows: int) -> Run:
     def extend(points: int) -> tuple[float, float]:
         while engine.num_generated < points:
             batch = min(points - engine.num_generated, LARGEST_BATCH)
-            digits = np.ascontiguousarray((engine.random(batch).T * 2**BITS).astype(np.int64))
+            digits = np.ascontiguousarray((engine.random(batch).T * 2**BITS).astype(np.int32))
 
             def add(_: int, group: slice, digits: np.ndarray = digits) -> None:
-                uniforms = (np.hstack(list(digits ^ shifts[group])) + 0.5) / 2**BITS
+                uniforms = _shifted(digits, shifts[group])
                 logs = sampler(uniforms).reshape(group.stop - group.start, -1)
                 top = logs.max(axis=1)
                 sums[group] = np.logaddexp(sums[group], top + np.log(np.exp(logs - top[:, None]).sum(axis=1)))
@@ -64,13 +77,14 @@ def _summary(log_means: Array) -> tuple[float, float]:
 
 
 def refine(run: Run, points: int, cost: int, rtol: float, progress: bool) -> tuple[float, float]:
-    """Double the points until the error is within ``rtol``, or the budget ends; a point costs ``cost``."""
+    """Add points until the error is within ``rtol``, or the budget ends; a point costs ``cost``."""
     value, error = run(points)
     with progress_bar(None, progress, " points") as bar:
-        while error > rtol and value > UNDERFLOW and 2 * points * SHIFTS * cost <= BUDGET:
-            batch = min(points, LARGEST_BATCH)
-            for reached in range(points + batch, 2 * points + 1, batch):
-                value, error = run(reached)
+        while error > rtol and value > UNDERFLOW and points * SHIFTS * cost < BUDGET:
+            # Sobol points are best in powers of two, but doubling a long run overshoots by too much.
+            more = points if points < 4 * LARGEST_BATCH else 2 ** (points.bit_length() - 2)
+            for _ in range(0, more, batch := min(more, LARGEST_BATCH)):
+                points += batch
+                value, error = run(points)
                 bar.update(SHIFTS * batch)
-            points *= 2
     return value, error

@@ -35,11 +35,11 @@ def _sampler(corr: Array, limits: Array, factors: Array, df: float) -> tuple[Sam
         return minimax_tilt(inverse, precision, limits, log_s, table, np.zeros(dim), tilt), tilt
 
     if df == math.inf:
-        tilts = solve(0.0)[1][:, None].copy()
+        tilts = np.column_stack([solve(0.0)[1]] * 2)
 
         def normal(uniforms: Array) -> Array:
-            out = np.zeros(uniforms.shape[1])
-            log_weights(uniforms, factor, limits, out, out, tilts, table, out)
+            zeros, out = np.zeros((2, uniforms.shape[1]))
+            log_weights(uniforms, factor, limits, zeros, zeros, tilts, table, out)
             return out
 
         return normal, dim

@@ -10,11 +10,12 @@ import math
 
 import numpy as np
 
+from .elementary import exp
 from .jit import Array, kernel
-from .normal import log_interval, truncated_draw, truncated_moments
-from .one_factor import scaled_interval
+from .normal import draw_below, log_interval, truncated_draw, truncated_moments
+from .one_factor import FAR, HIGH_SIGN, LOG_HIGH, LOG_LOW, LOW_SIGN, scaled_interval
 
-LANES = 64  # points taken together, so that the processor can overlap their work
+LANES = 128  # points taken together, so that the processor can overlap their work
 
 
 @kernel
@@ -125,6 +126,35 @@ def minimax_tilt(
 
 
 @kernel
+def _draw(
+    limits: Array,
+    k: int,
+    log_s: Array,
+    mean: Array,
+    uniforms: Array,
+    table: Array,
+    bounds: Array,
+    log_mass: Array,
+    draws: Array,
+) -> float:
+    """Draw coordinate k within its interval, less its mean. The draws are to be multiplied by the result."""
+    if (limits[k, LOG_LOW] < math.inf) == (limits[k, LOG_HIGH] < math.inf):
+        for i in range(len(mean)):
+            low, high, width = scaled_interval(limits, k, log_s[i])
+            log_mass[i] = log_interval(low - mean[i], high - mean[i], width, table)
+            draws[i] = truncated_draw(low - mean[i], high - mean[i], log_mass[i], uniforms[i], table)
+        return 1.0
+    side = 1.0 if limits[k, LOG_HIGH] < math.inf else -1.0
+    sign, log_end = (
+        (limits[k, HIGH_SIGN], limits[k, LOG_HIGH]) if side > 0 else (limits[k, LOW_SIGN], limits[k, LOG_LOW])
+    )
+    for i in range(len(mean)):
+        bounds[i] = side * (sign * exp(min(log_end + log_s[i], FAR)) - mean[i])
+    draw_below(bounds, uniforms, table, log_mass, draws)
+    return side
+
+
+@kernel
 def log_weights(
     uniforms: Array,
     factor: Array,
@@ -140,24 +170,21 @@ def log_weights(
     Row k of ``tilts`` has coordinate k's tilt at a few scales, and ``place`` is a point's position among them.
     """
     dim, count = uniforms.shape
-    z, mean = np.empty((dim, LANES)), np.empty(LANES)
-    for first in range(0, count, LANES):
-        lanes = min(LANES, count - first)
+    z, mean, tilt = np.empty((dim, LANES)), np.empty(LANES), np.empty(LANES)
+    bounds, log_mass, draws = np.empty(LANES), np.empty(LANES), np.empty(LANES)
+    for first in range(0, count, LANES):  # the count is a multiple of LANES
+        scales, weights = log_s[first : first + LANES], out[first : first + LANES]
         for k in range(dim):
-            mean[:] = 0.0
+            for i in range(LANES):
+                node = min(int(place[first + i]), tilts.shape[1] - 2)
+                tilt[i] = tilts[k, node] + (place[first + i] - node) * (tilts[k, node + 1] - tilts[k, node])
+                mean[i] = tilt[i]
             for j in range(k):
-                entry = factor[k, j]
-                for i in range(lanes):
-                    mean[i] += entry * z[j, i]
-            low, high, width = scaled_interval(limits, k, 0.0)
-            for i in range(lanes):
-                point, tilt = first + i, tilts[k, 0]
-                if tilts.shape[1] > 1:
-                    node = min(int(place[point]), tilts.shape[1] - 2)
-                    tilt = tilts[k, node] + (place[point] - node) * (tilts[k, node + 1] - tilts[k, node])
-                    low, high, width = scaled_interval(limits, k, log_s[point])
-                a, b = low - mean[i] - tilt, high - mean[i] - tilt
-                log_mass = log_interval(a, b, width, table)
-                draw = truncated_draw(a, b, log_mass, uniforms[k, point], table)
-                z[k, i] = tilt + draw
-                out[point] += log_mass - tilt * (tilt / 2 + draw)
+                entry, earlier = factor[k, j], z[j]
+                for i in range(LANES):
+                    mean[i] += entry * earlier[i]
+            levels = uniforms[k, first : first + LANES]
+            side = _draw(limits, k, scales, mean, levels, table, bounds, log_mass, draws)
+            for i in range(LANES):
+                z[k, i] = tilt[i] + side * draws[i]
+                weights[i] += log_mass[i] - tilt[i] * (tilt[i] / 2 + side * draws[i])

@@ -16,14 +16,29 @@ from .unit import Unsplit
 
 
 class TailDependence(NamedTuple):
-    """The coefficients of lower and of upper tail dependence."""
+    """The coefficients of lower and of upper tail dependence, as the named pair ``(lower, upper)``.
+
+    Examples
+    --------
+    >>> import copulabook as cb
+    >>> cb.Clayton(1).tail_dependence()
+    TailDependence(lower=0.5, upper=0.0)
+    """
 
     lower: Any
     upper: Any
 
 
 class Estimate(NamedTuple):
-    """A probability, and a bound on its absolute error."""
+    """A probability, and a bound on its absolute error, as the named pair ``(value, error)``.
+
+    Examples
+    --------
+    >>> import copulabook as cb
+    >>> value, error = cb.joint_tail_probability(cb.Independence(), 0.25)
+    >>> value, error < 1e-15
+    (0.0625, True)
+    """
 
     value: Any
     error: Any

@@ -42,6 +42,14 @@ class Portfolio:
         ``(risk - lower_bound) / abs(risk)``, which is 0 for an optimal portfolio.
     lower_bound : float
         A risk that no portfolio can get below; minus infinity if none is known.
+
+    Examples
+    --------
+    >>> import copulabook as cb
+    >>> market = cb.EllipticalReturns([0.05, 0.03], [[0.04, 0.0], [0.0, 0.01]])
+    >>> best = cb.optimize_portfolio(market, risk="variance")
+    >>> best.weights.round(6).tolist(), round(best.risk, 6), best.optimal
+    ([0.2, 0.8], 0.008, True)
     """
 
     weights: Any
