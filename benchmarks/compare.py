@@ -73,7 +73,8 @@ def compare(name: str, folder: Path, peers: list[str]) -> tuple[str, str]:
 
 if __name__ == "__main__":
     print(
-        "| Job | Ours | Fastest peer | Ratio | Target | On one thread | MB, ours / peer | First call | Ten times the rows |"
+        "| Job | Ours | Fastest peer | Ratio | Target | On one thread | MB, ours / peer | First call | Ten "
+        "times the rows |"
     )
     print("|---" * 9 + "|")
     details = ["", "| Job | Every peer |", "|---|---|"]

@@ -24,6 +24,7 @@ def require_memory(rows: int, columns: int) -> None:
     size = 8 * rows * columns
     if size > ALWAYS_FITS and size > (limit := memory_limit()):
         raise ValueError(
-            f"n={rows:,} rows of {columns} need {size / 1e9:,.1f} GB, and this machine has {limit / 1e9:,.1f} GB "
-            "of memory. simulate_risk streams any number of scenarios and keeps only the tail."
+            f"n={rows:,} rows of {columns} need {size / 1e9:,.1f} GB, and this machine has "
+            f"{limit / 1e9:,.1f} GB of memory. simulate_risk streams any number of scenarios and keeps only "
+            "the tail."
         )

@@ -3,7 +3,7 @@
 import functools
 import inspect
 import math
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -31,7 +31,7 @@ def _literal(value: Any) -> str:
 
 
 @functools.cache
-def _parameter_names(cls: type) -> tuple[str, ...]:
+def _parameter_names(cls: Any) -> tuple[str, ...]:
     return tuple(inspect.signature(cls).parameters)
 
 
@@ -51,7 +51,7 @@ class Model:
 
     def _arguments(self) -> dict[str, Any]:
         """The keywords that rebuild this model."""
-        return {name: getattr(self, name) for name in _parameter_names(type(self))}
+        return {name: getattr(self, name) for name in _parameter_names(cast(Any, type(self)))}
 
     def _key(self) -> Any:
         """What equality compares."""

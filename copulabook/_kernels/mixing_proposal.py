@@ -12,7 +12,7 @@ DEPTH = 32.0  # the copy ends where the density is exp(−32) of its peak
 
 
 def spanning_nodes(height: Callable[[float], float], start: float, step: float) -> Array:
-    """Points that span the bulk of the log-density ``height``, close enough for straight lines to follow it."""
+    """Points that span the bulk of the log-density ``height``, so close that straight lines follow it."""
     top, peak, *reaches = find_peak(lambda t, _: height(t), None, start, step, math.inf)
     nodes, finest = {top}, 1e-9 * sum(reaches)
     for side, reach in zip((-1, 1), reaches, strict=True):

@@ -1,4 +1,4 @@
-"""The standard normal law on the log scale, at any distance from the centre. ``table`` is ``table_for(inf)``."""
+"""The standard normal law on the log scale, however far out. ``table`` is ``table_for(inf)``."""
 
 import math
 

@@ -18,7 +18,8 @@ def _clenshaw_curtis(order: int) -> tuple[Array, Array]:
     angles = np.pi * np.arange(order + 1) / order
     moments = np.zeros(order + 1)
     moments[::2] = 1 / (1 - np.arange(0, order + 1, 2) ** 2.0)
-    return np.sin(angles / 2) ** 2, np.linalg.solve(np.cos(np.outer(np.arange(order + 1), angles)), moments)
+    weights = np.linalg.solve(np.cos(np.outer(np.arange(order + 1), angles)), moments)
+    return np.sin(angles / 2) ** 2, weights.astype(float)
 
 
 NODES, WEIGHTS = _clenshaw_curtis(32)

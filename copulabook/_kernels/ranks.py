@@ -9,7 +9,7 @@ from .jit import Array, kernel
 
 @kernel
 def rank_range(values: Array, order: np.ndarray, lowest: np.ndarray, highest: np.ndarray) -> int:
-    """Fill the first and last rank, from 0, of each value's group of ties; return the number of tied pairs."""
+    """Fill the first and last rank, from 0, of each value's group of ties; count the tied pairs."""
     start, tied = 0, 0
     for stop in range(1, len(order) + 1):
         if stop == len(order) or values[order[stop]] != values[order[start]]:

@@ -27,7 +27,8 @@ def solve_increasing(
         keep = (at_a < 0) & (at_b >= 0)
         step = np.full(len(target), 0.5)
         while keep.any():
-            which, a, b, at_a, at_b, step = (v[keep] for v in (which, a, b, at_a, at_b, step))
+            which = which[keep]
+            a, b, at_a, at_b, step = (v[keep] for v in (a, b, at_a, at_b, step))
             x = a + step * (b - a)
             at_x = f(x, which) - target[which]
             same_side = (at_x < 0) == (at_a < 0)

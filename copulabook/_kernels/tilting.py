@@ -167,7 +167,7 @@ def log_weights(
 ) -> None:
     """The log-weight of each column of uniforms, at its own scale.
 
-    Row k of ``tilts`` has coordinate k's tilt at a few scales, and ``place`` is a point's position among them.
+    Row k of ``tilts`` has coordinate k's tilt at a few scales, and ``place`` locates a point among them.
     """
     dim, count = uniforms.shape
     z, mean, tilt = np.empty((dim, LANES)), np.empty(LANES), np.empty(LANES)

@@ -20,7 +20,7 @@ MAX_PANELS = 300
 def find_peak(
     f: LogIntegrand, args: Any, start: float, step: float, end: float
 ) -> tuple[float, float, float, float]:
-    """A point near the peak on (−∞, end], the value there, and how far f stays within 2 of it on each side."""
+    """A point near the peak on (−∞, end], its value, and how far f stays within 2 of it on each side."""
     top = min(start, end)
     left, right = top - step, min(top + step, end)
     at_left, at_top, at_right = f(left, args), f(top, args), f(right, args)
@@ -94,7 +94,7 @@ def log_integral(
                     total, error = total + part, error + abs(doubt) + noise * part
                     depth -= 1
                     here = waiting[depth]
-                    # Low values end the walk only if they are falling: a rejected panel may have seen a peak ahead.
+                    # Stop only on a fall, since a rejected panel may have seen a peak ahead.
                     if not values[-1] > min(peak - NEGLIGIBLE, values[0]):
                         width = 0.0
     return (peak + math.log(total), error / total) if total > 0 else (peak, 0.0)

@@ -82,7 +82,7 @@ class ArchimedeanFamily(Copula):
             return shaped_like(np.clip(self._psi(np.log(values.ravel()) - self._log_scale).p, 0, 1), t)
 
     def _generator(self, u: Any) -> Any:
-        """φ as one writes it, with arithmetic and NumPy's elementary functions. It is run in high precision."""
+        """φ as one writes it, with arithmetic and NumPy's elementary functions. It runs in high precision."""
         raise NotImplementedError(f"{type(self).__name__} must define _generator")
 
     @cached_property

@@ -31,7 +31,7 @@ def corners(axes: np.ndarray, rows: int) -> Iterator[tuple[np.ndarray, Array]]:
 def corner_sum(cdf: Callable[[Unit], Array], lower: Unit, upper: Unit) -> tuple[Array, Array]:
     """The volume and its rounding error. ``cdf`` is asked only where every coordinate is above 0."""
     total, error = np.zeros(len(lower)), np.zeros(len(lower))
-    for at_lower, signs in corners(lower.p.any(axis=0), len(lower)):
+    for at_lower, signs in corners(np.asarray(lower.p.any(axis=0)), len(lower)):
         points = lower[:, None].where(at_lower, upper[:, None])
         live, values = points.p.all(axis=2), np.zeros(points.shape[:2])
         values[live] = cdf(points[live])

@@ -48,7 +48,8 @@ class Clayton(OuterPower):
         )
 
     def _box(self, lower: Unit, upper: Unit, rtol: float, progress: bool) -> tuple[Array, Array]:
-        return (Countermonotone() if self.theta == -1 else super())._box(lower, upper, rtol, progress)
+        box = Countermonotone()._box if self.theta == -1 else super()._box
+        return box(lower, upper, rtol, progress)
 
     def _why_no_density(self) -> str | None:
         return "at theta = -1 all its mass lies on the line u + v = 1" if self.theta == -1 else None

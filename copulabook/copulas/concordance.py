@@ -40,7 +40,7 @@ def expectation(pair: "Copula", function: Callable[[Unit], Array]) -> float:
 def calibrate(
     measure: Callable[[float], float], domain: Interval, target: float, name: str, family: str
 ) -> float:
-    """The parameter at which a monotone ``measure`` equals ``target``; failing that, an error with its range."""
+    """The parameter at which a monotone ``measure`` equals ``target``; or an error that gives its range."""
     from scipy.optimize import brentq
 
     def gap(parameter: float) -> float:

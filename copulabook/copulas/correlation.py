@@ -53,7 +53,8 @@ def as_correlation(matrix: Any, name: str) -> Array:
     if not is_positive_definite(array):
         raise ValueError(
             f"{name} must be positive definite, but its smallest eigenvalue is "
-            f"{np.linalg.eigvalsh(array)[0]:.3g}; nearest_correlation({name}) gives the closest matrix that is"
+            f"{np.linalg.eigvalsh(array)[0]:.3g}; nearest_correlation({name}) gives the closest matrix that "
+            "is"
         )
     return array
 

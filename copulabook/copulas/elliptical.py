@@ -81,7 +81,7 @@ class Correlated(Copula):
         in_a_pair = {key: value for key, value in others.items() if key != "dim"}
 
         def measure(angles: Array) -> Array:
-            pairs = [cls(**{"corr": x}, **in_a_pair) for x in np.sin(angles)]
+            pairs = [cls(**in_a_pair | {"corr": x}) for x in np.sin(angles)]
             return np.array([pair.kendall_tau() if name == "tau" else pair.spearman_rho() for pair in pairs])
 
         ends = np.arcsin([cls._pair_correlation(name, x, others) for x in values[[0, -1]]])
@@ -106,7 +106,7 @@ class Correlated(Copula):
             corr = repaired(
                 cls._matrix_for(name, as_coefficients(target, name), others), f"the values of {name}"
             )
-        return cls(**{"corr": corr}, **others)
+        return cls(**others | {"corr": corr})
 
 
 class Elliptical(Correlated):

@@ -73,11 +73,11 @@ class Formulas(Model):
         raise NotImplementedError
 
     def _rosenblatt(self, u: Unit) -> Unit:
-        """For the first k ≤ dim coordinates, inside the cube: each one's conditional distribution function."""
+        """For the first k ≤ dim coordinates, inside the cube: their conditional distribution functions."""
         raise NotImplementedError
 
     def _extend(self, given: Unit, levels: Unit) -> Unit:
-        """Given the first k ≥ 0 coordinates, the following ones: the conditional quantiles at these levels."""
+        """Given the first k ≥ 0 coordinates, the next ones: the conditional quantiles at these levels."""
         raise NotImplementedError
 
     def _corner(self, first_high: bool, second_high: bool) -> float:

@@ -131,7 +131,8 @@ class GeneratorTables:
 
     def _not_monotone(self, reason: str) -> ValueError:
         return ValueError(
-            f"in dimension {self._dim} the generator's inverse must be {self._dim}-monotone (d-monotone), but {reason}"
+            f"in dimension {self._dim} the generator's inverse must be {self._dim}-monotone (d-monotone), "
+            f"but {reason}"
         )
 
     def _tabulate(self) -> None:
@@ -147,10 +148,10 @@ class GeneratorTables:
         for logit in np.linspace(-3.75, 3.75, 31):  # so that a plain fault is named before a rough one
             logs_at(logit)
 
-        def line(column: int) -> Line | None:
-            if all(logs_at(edge)[column] == -math.inf for edge in (*ends, 1.0, -1.0)):
-                return None
+        def vanishes(order: int) -> bool:
+            return all(logs_at(edge)[order] == -math.inf for edge in (*ends, 1.0, -1.0))
 
+        def line(column: int) -> Line:
             def values(logits: Array) -> Array:
                 if abs(logits[piecewise.TERMS - 1] - logits[0]) < 1e-4:
                     raise ArithmeticError("a kink")
@@ -159,7 +160,8 @@ class GeneratorTables:
             return Line(values, ends)
 
         try:
-            self._forward, *self._slopes = (line(column) for column in range(self._dim + 1))
+            self._forward = line(0)
+            self._slopes = [None if vanishes(order) else line(order) for order in range(1, self._dim + 1)]
         except ArithmeticError:
             raise ValueError(f"generator must have {self._dim} smooth derivatives inside (0, 1)") from None
         forward, low, high = self._forward, ends[0], ends[-1]

@@ -17,7 +17,7 @@ MAX_DIM = 20
 
 @cache
 def _roots(order: int) -> Array:
-    """The r with |ψ⁽ᵏ⁾| = ψ Π(exp(θt) − θr): the zeros of a Touchard polynomial, all real, with the sign changed."""
+    """The r with |ψ⁽ᵏ⁾| = ψ Π(exp(θt) − θr): minus the zeros of a Touchard polynomial, which are real."""
     if order > MAX_DIM:
         raise ValueError(f"dim must be at most {MAX_DIM} for GumbelBarnett, got {order}")
     powers = [1]
@@ -25,7 +25,7 @@ def _roots(order: int) -> Array:
         powers = [
             lower - j * same for j, (lower, same) in enumerate(zip([0, *powers], [*powers, 0], strict=True))
         ]
-    roots = np.roots(np.array(powers[::-1], dtype=float)).real.copy()
+    roots = np.roots(np.array(powers[::-1], dtype=float)).real.astype(float)
     for _ in range(3):  # Newton's method in exact arithmetic mends the eigenvalue solver's digits
         for i, x in enumerate(map(Fraction, roots)):
             slope = sum(j * c * x ** (j - 1) for j, c in enumerate(powers) if j)

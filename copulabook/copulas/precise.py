@@ -33,12 +33,12 @@ _OPERATORS: dict[str, Callable[..., Any]] = {
     "equal": operator.eq,
     "not_equal": operator.ne,
 }
-_FUNCTIONS = "exp expm1 log log1p log10 sqrt cbrt sin cos tan sinh cosh tanh erf erfc gamma".split()
-_INVERSES = "arcsin arccos arctan arcsinh arccosh arctanh".split()
+_FUNCTIONS = ("exp", "expm1", "log", "log1p", "log10", "sqrt", "cbrt", "erf", "erfc", "gamma")
+_ANGULAR = [arc + name + h for arc in ("", "arc") for name in ("sin", "cos", "tan") for h in ("", "h")]
 
 
 class Precise(NDArrayOperatorsMixin):
-    """An mpmath number that NumPy's functions accept. It has no ``__float__``, so it cannot lose digits unseen."""
+    """An mpmath number that NumPy's functions accept. With no ``__float__``, it cannot lose digits unseen."""
 
     __slots__ = ("value",)
 
@@ -50,13 +50,13 @@ class Precise(NDArrayOperatorsMixin):
 
     def __getattr__(self, name: str) -> Any:
         """Inside an array of objects, NumPy looks for a method with the function's name."""
-        if name not in _FUNCTIONS + _INVERSES:
+        if name not in (*_FUNCTIONS, *_ANGULAR):
             raise AttributeError(name)
         return lambda: self._apply(name, self)
 
     def _apply(self, name: str, *inputs: Any) -> Any:
         context = self.value.context
-        if name not in _OPERATORS and name not in _FUNCTIONS + _INVERSES:
+        if name not in _OPERATORS and name not in (*_FUNCTIONS, *_ANGULAR):
             raise TypeError(f"{name} is not available in high precision")
         function = _OPERATORS.get(name) or getattr(context, name.replace("arc", "a"))
         try:

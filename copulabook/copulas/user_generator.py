@@ -47,8 +47,8 @@ class Archimedean(ArchimedeanFamily):
             self._set(_tables=self._tables)
         except TypeError as error:
             raise TypeError(
-                "generator is evaluated in high precision, so it must use only arithmetic and NumPy's elementary "
-                f"functions (np.log, not math.log), with no conversion to float: {error}"
+                "generator is evaluated in high precision, so it must use only arithmetic and NumPy's "
+                f"elementary functions (np.log, not math.log), with no conversion to float: {error}"
             ) from error
         if inverse is not None:
             for u in np.linspace(0.05, 0.95, 19):

@@ -36,9 +36,9 @@ def checked_data(data: Any) -> tuple[Array, list[str]]:
     worst = heavy[shares[heavy].argmax()]
     more = f", and {len(heavy) - 1} more columns have heavy ties too" if len(heavy) > 1 else ""
     return table, [
-        f"{names[worst]} has heavy ties ({shares[worst]:.1%} of its pairs of rows){more}. Ties share their average "
-        "rank, which biases the estimate and its standard error; use less rounded data or longer periods, or "
-        "drop the rows in which a price was stale"
+        f"{names[worst]} has heavy ties ({shares[worst]:.1%} of its pairs of rows){more}. Ties share their "
+        "average rank, which biases the estimate and its standard error; use less rounded data or longer "
+        "periods, or drop the rows in which a price was stale"
     ]
 
 
@@ -57,8 +57,9 @@ def _negative_dependence(spec: Specification, ranking: Ranking, solution: Soluti
     signs = np.linalg.eigh(tau)[1][:, -1]
     flips = sorted(set(np.flatnonzero(signs * signs[0] < 0).tolist()) ^ set(spec.axes))
     return [
-        f"columns {i} and {j} have negative dependence (tau {tau[i, j]:.3f}{' as reflected' * bool(spec.axes)}), which "
-        f"{spec.family.__name__} cannot express here; pass reflect={flips}, or fit a Gaussian or StudentT copula"
+        f"columns {i} and {j} have negative dependence (tau "
+        f"{tau[i, j]:.3f}{' as reflected' * bool(spec.axes)}), which {spec.family.__name__} cannot express "
+        f"here; pass reflect={flips}, or fit a Gaussian or StudentT copula"
     ]
 
 
@@ -71,8 +72,9 @@ def estimate_notes(
     vague = df > 1 and ("df" in solution.bounded or 1.96 * errors["df"] > df)
     if vague:
         notes.append(
-            f"the data cannot pin down df: the estimate {df:.3g} {'is on its bound, and ' * ('df' in solution.bounded)}"
-            "cannot be told from infinity; fit the Gaussian copula, hold df fixed, or use more data"
+            f"the data cannot pin down df: the estimate {df:.3g} "
+            f"{'is on its bound, and ' * ('df' in solution.bounded)}cannot be told from infinity; fit the "
+            "Gaussian copula, hold df fixed, or use more data"
         )
     for name in solution.bounded:
         if not (vague and name == "df"):
@@ -82,8 +84,9 @@ def estimate_notes(
                 else getattr(copula, name)
             )
             notes.append(
-                f"{name} ended on a bound of its range, at {value:.6g}, where it has no standard error; the family "
-                "may not reach this dependence, so try a reflection or another family, as select does"
+                f"{name} ended on a bound of its range, at {value:.6g}, where it has no standard error; the "
+                "family may not reach this dependence, so try a reflection or another family, as select "
+                "does"
             )
     if isinstance(copula, Clayton) and copula.theta < -0.1 and not spec.measure:
         notes.append(

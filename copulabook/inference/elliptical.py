@@ -122,11 +122,11 @@ class EllipticalEstimator:
                 f"the values of {measure}",
                 self.spec.eigenvalue_floor,
             )
-        corr = from_pairs(np.corrcoef(self._scores(0.0).x.T)[np.triu_indices(self.dim, 1)])
+        corr = from_pairs(np.asarray(np.corrcoef(self._scores(0.0).x.T))[np.triu_indices(self.dim, 1)])
         if self.n <= self.dim or np.linalg.eigvalsh(corr)[0] < 1e-10:
             raise ValueError(
-                f"the likelihood has no maximum: in these {self.n} rows the normal scores of the {self.dim} columns "
-                "are linearly dependent; use more rows than columns, or method='itau'"
+                f"the likelihood has no maximum: in these {self.n} rows the normal scores of the {self.dim} "
+                "columns are linearly dependent; use more rows than columns, or method='itau'"
             )
         return corr, ()
 
@@ -144,7 +144,7 @@ class EllipticalEstimator:
             values["df"] = 1 / eta if eta else math.inf
         corr = corr if self.spec.measure else self._profile(eta, corr)[1]
         bounded = ("df",) if values and not STEP < eta < 1 / SMALLEST_DF - STEP else ()
-        return Solution(self.family(corr, **self.spec.others(values)), eta, bounded, notes)  # type: ignore[call-arg]
+        return Solution(self.family(**self.spec.others(values | {"corr": corr})), eta, bounded, notes)
 
     def _slopes(self, data: Scores, corr: Array) -> tuple[Array, Array, Array]:
         """The weights, w · R⁻¹x, and dx/du."""

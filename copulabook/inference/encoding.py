@@ -21,7 +21,7 @@ def _classes() -> dict[str, type]:
     """The package's own copulas, whichever families it has, and the models that hold them."""
     import copulabook
 
-    exported = (getattr(copulabook, name) for name in copulabook.__all__ if name[0].isupper())
+    exported = (getattr(copulabook, name) for name in dir(copulabook) if name[0].isupper())
     copulas = [kind for kind in exported if issubclass(kind, Copula)]
     return {kind.__name__: kind for kind in [*copulas, Reflected, JointDistribution, FitResult]}
 
@@ -66,8 +66,8 @@ def encode(value: Any, where: str = "model") -> Any:
         except TypeError as error:
             raise TypeError(f"{where} cannot be saved: {error}") from None
     raise TypeError(
-        f"{where} is a Python {'function' if callable(value) else type(value).__name__}, and a saved file holds no "
-        "code; keep the code that builds this model instead"
+        f"{where} is a Python {'function' if callable(value) else type(value).__name__}, and a saved file "
+        "holds no code; keep the code that builds this model instead"
     )
 
 

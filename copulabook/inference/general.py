@@ -39,7 +39,6 @@ class GeneralEstimator:
             )
         self.first = spec.free[0] if spec.measure else None
         self.searched = {name: axis for name, axis in self.axes.items() if name != self.first}
-        self.matrix = issubclass(spec.family, Correlated)
         self.known = len(self.axes[self.first].start) if self.first else 0
         bounds = [(axis.low, axis.high) for axis in self.searched.values() for _ in axis.start]
         self.low, self.high = np.reshape([(-1.0, 1.0)] * self.known + bounds, (-1, 2)).T
@@ -55,7 +54,7 @@ class GeneralEstimator:
         if issubclass(spec.family, Correlated):
             corr = spec.family._matrix_for(spec.measure, from_pairs(z[: self.known]), others)
             corr, notes = repair(corr, f"the values of {spec.measure}", spec.eigenvalue_floor)
-            return Solution(spec.family(corr, **others), z, notes=notes)
+            return Solution(spec.family(**others | {"corr": corr}), z, notes=notes)
         try:
             return Solution(spec.family._calibrated(spec.measure, z[0], (), others), z)
         except ValueError:  # out of the family's reach: take the nearer end, and say so

@@ -22,8 +22,8 @@ def _by_likelihood(family: Any, values: Array, name: str) -> Any:
     positive = family.a >= 0 and family.b == np.inf
     if positive and values.min() <= 0:
         raise ValueError(
-            f"{name} has the value {values.min():g}, but scipy.stats.{family.name} is fitted as a law of positive "
-            "numbers; choose another family, or pass one with its parameters"
+            f"{name} has the value {values.min():g}, but scipy.stats.{family.name} is fitted as a law of "
+            "positive numbers; choose another family, or pass one with its parameters"
         )
     # SciPy's search has absolute tolerances, which data as small as daily returns would defeat.
     centre, size = (0.0, np.median(values)) if positive else (np.median(values), values.std())
@@ -42,8 +42,8 @@ def _margin(choice: Any, values: Array, name: str) -> Any:
         return _by_likelihood(choice, values, name)
     if isinstance(choice, type | str) or not is_margin(choice):
         raise TypeError(
-            f"the margin for {name} must be 'empirical', a continuous SciPy family such as scipy.stats.t, or a "
-            f"distribution with its parameters; got {choice!r}"
+            f"the margin for {name} must be 'empirical', a continuous SciPy family such as scipy.stats.t, "
+            f"or a distribution with its parameters; got {choice!r}"
         )
     low, high = as_margin(choice, f"the margin for {name}").support
     if (outside := (values < low) | (values > high)).any():

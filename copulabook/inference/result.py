@@ -137,7 +137,8 @@ class FitResult(Model):
         width = max(len(row[0]) for row in rows)
         return "\n".join(
             [
-                f"{describe(self.copula)}: fitted by {self.method} to {self.n:,} observations of {self.copula.dim} variables",
+                f"{describe(self.copula)}: fitted by {self.method} to {self.n:,} observations of "
+                f"{self.copula.dim} variables",
                 f"log-likelihood {self.loglik:.2f}, AIC {self.aic:.2f}, BIC {self.bic:.2f}",
                 *(f"{name:<{width}}  {value:>10}  {error:>10}" for name, value, error in rows),
                 *(f"Note: {note}" for note in self.notes),

@@ -43,7 +43,7 @@ class Specification:
 
     @property
     def eigenvalue_floor(self) -> float:
-        """For a repaired matrix. One that is all but singular would wreck the likelihood of what remains to fit."""
+        """For a repaired matrix. One that is all but singular would wreck the likelihood of the rest."""
         return 0.01 if len(self.free) > 1 else FLOOR
 
     def others(self, values: dict[str, Any]) -> dict[str, Any]:

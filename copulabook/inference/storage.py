@@ -107,8 +107,8 @@ def load(path: str | os.PathLike[str]) -> Any:
         raise ValueError(f"{path} is damaged: its format version is {version!r}")
     if version > VERSION:
         raise ValueError(
-            f"{path} has format version {version}, which is newer than the version {VERSION} that this release "
-            "reads; upgrade copulabook"
+            f"{path} has format version {version}, which is newer than the version {VERSION} that this "
+            "release reads; upgrade copulabook"
         )
     try:
         model = json.loads(content, object_hook=revive)["model"]

@@ -27,5 +27,5 @@ def test_failures_are_listed_with_their_reasons():
     assert "copula of pairs" in ranking.failed["FrechetMardia"]
     assert "needs a density" in ranking.failed["Comonotone"]
     assert "FrechetMardia failed" in repr(ranking)
-    with pytest.raises(ValueError, match="nothing that can be fitted.*copula of pairs"):
+    with pytest.raises(ValueError, match=r"nothing that can be fitted.*copula of pairs"):
         cb.select(data, [cb.FrechetMardia])

@@ -1,4 +1,4 @@
-"""The same results on any number of threads, from several callers at once, after a fork, and with no cache."""
+"""The same results on any number of threads, from several callers at once, after a fork, with no cache."""
 
 import os
 import shutil

@@ -9,7 +9,7 @@ from ..jit import Array, kernel
 
 @kernel
 def log_density(s: Array, total: Array, first_slopes: Array, last_slope: Array) -> Array:
-    """c = |ψ⁽ᵈ⁾(Σt)| / Π|ψ′(t_j)|, from the slopes of order 1 at each coordinate and of order d at the sum."""
+    """c = |ψ⁽ᵈ⁾(Σt)| / Π|ψ′(t_j)|, from the slope of order 1 at each t and of order d at their sum."""
     for i in range(len(total)):
         terms = 0.0
         for j in range(s.shape[1]):
