@@ -170,21 +170,22 @@ def log_weights(
     Row k of ``tilts`` has coordinate k's tilt at a few scales, and ``place`` locates a point among them.
     """
     dim, count = uniforms.shape
-    z, mean, tilt = np.empty((dim, LANES)), np.empty(LANES), np.empty(LANES)
+    z, mean, tilt = np.empty((dim, min(LANES, count))), np.empty(LANES), np.empty(LANES)
     bounds, log_mass, draws = np.empty(LANES), np.empty(LANES), np.empty(LANES)
-    for first in range(0, count, LANES):  # the count is a multiple of LANES
+    for first in range(0, count, LANES):
         scales, weights = log_s[first : first + LANES], out[first : first + LANES]
+        lanes = len(weights)
         for k in range(dim):
-            for i in range(LANES):
+            for i in range(lanes):
                 node = min(int(place[first + i]), tilts.shape[1] - 2)
                 tilt[i] = tilts[k, node] + (place[first + i] - node) * (tilts[k, node + 1] - tilts[k, node])
                 mean[i] = tilt[i]
             for j in range(k):
                 entry, earlier = factor[k, j], z[j]
-                for i in range(LANES):
+                for i in range(lanes):
                     mean[i] += entry * earlier[i]
             levels = uniforms[k, first : first + LANES]
-            side = _draw(limits, k, scales, mean, levels, table, bounds, log_mass, draws)
-            for i in range(LANES):
+            side = _draw(limits, k, scales, mean[:lanes], levels, table, bounds[:lanes], log_mass, draws)
+            for i in range(lanes):
                 z[k, i] = tilt[i] + side * draws[i]
                 weights[i] += log_mass[i] - tilt[i] * (tilt[i] / 2 + side * draws[i])
