@@ -7,4 +7,4 @@ dependencies:
   - pip
   - pip:
       - --constraint constraints.txt
-      - --editable .[book,dev,lab]
+      - --editable .[book,cluster,dev,lab]

@@ -62,10 +62,16 @@ def drop_thebe(app: Sphinx) -> None:
         ]
 
 
+def follow_system_colours(app: Sphinx, config: Any) -> None:
+    """With no default mode, the theme logs an error on a reader's first visit."""
+    config.html_context = {"default_mode": "auto", **config.html_context}
+
+
 def setup(app: Sphinx) -> dict[str, Any]:
     # Anything on a cell's stderr fails the build, and a progress bar is no fault.
     os.environ["TQDM_DISABLE"] = "1"
     app.add_enumerable_node(computed_table, "table", table_title, html=(open_table, close_table))
+    app.connect("config-inited", follow_system_colours)
     app.connect("builder-inited", drop_thebe, priority=1)
     app.connect("doctree-read", number_tables, priority=1)
     app.connect("doctree-read", require_alt_text)

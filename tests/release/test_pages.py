@@ -1,0 +1,94 @@
+"""The built files: the labels that outside links rely on, the links inside the book, and the pages' sizes."""
+
+import json
+import re
+from functools import cache
+from urllib.parse import unquote, urlsplit
+
+import pytest
+from bs4 import BeautifulSoup
+
+from tests.release.book import HTML, NOTEBOOKS, PAGES
+
+pytestmark = pytest.mark.usefixtures("built")
+
+SYLLABUS = {
+    "copulas": ["fig-fundamental-copulas", "fig-not-a-copula"],
+    "sklar": ["fig-quasi-inverse", "fig-invariance"],
+    "frechet-bounds": ["fig-frechet-bounds"],
+    "archimedean": ["fig-generators", "fig-clayton-orientations", "fig-clayton-conditionals"],
+    "elliptical": [
+        "fig-normal-density",
+        "fig-gaussian-copula-density",
+        "fig-gaussian-transform",
+        "fig-meta-gaussian",
+        "fig-t-transform",
+        "fig-meta-t",
+    ],
+    "simulation": ["fig-common-random-numbers", "fig-copula-lognormal"],
+    "correlation-fallacies": ["fig-gaussian-gumbel", "fig-var-two-models", "fig-attainable-correlations"],
+    "rank-correlation": ["fig-rank-correlations", "tab-dependence-measures"],
+    "joint-extremes": [
+        "fig-gaussian-t-tails",
+        "tab-joint-tail-levels",
+        "tab-joint-tail-dimensions",
+        "tab-observed-joint-extremes",
+    ],
+    "coherent-risk": ["fig-var-not-subadditive", "tab-risk-axioms"],
+    "mean-risk": ["fig-efficient-frontiers", "tab-optimal-portfolios"],
+    "aggregation": ["fig-var-bounds"],
+    "fitting": ["tab-model-ranking"],
+    "case-study": ["fig-backtest"],
+}
+
+
+@cache
+def parsed(path):
+    return BeautifulSoup(path.read_text(encoding="utf-8"), "html.parser")
+
+
+@cache
+def anchors(path):
+    return {element["id"] for element in parsed(path).select("[id]")}
+
+
+@pytest.mark.parametrize("chapter", SYLLABUS)
+def test_every_label_of_the_syllabus_is_a_numbered_figure_or_table(chapter):
+    path = HTML / "book" / f"{chapter}.html"
+    assert {chapter, *SYLLABUS[chapter]} - anchors(path) == set()
+    for label in SYLLABUS[chapter]:
+        element = parsed(path).find(id=label)
+        word, content = ("Fig.", "img[alt]") if label.startswith("fig-") else ("Table", "td")
+        assert re.match(rf"{word} \d+", element.select_one(".caption-number").text), label
+        assert element.select_one(".caption-text").text.strip(), label
+        assert element.select(content), label
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_links_within_the_book_lead_somewhere(name):
+    path = HTML / f"{name}.html"
+    broken = []
+    for link in parsed(path).select("a[href]"):
+        address = urlsplit(link["href"])
+        if address.scheme or address.netloc:
+            continue
+        target = (path.parent / unquote(address.path)).resolve() if address.path else path
+        inside = target.is_relative_to(HTML) and target.is_file()
+        if not inside or (address.fragment and unquote(address.fragment) not in anchors(target)):
+            broken.append(link["href"])
+    assert broken == []
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_a_page_with_its_images_is_under_three_megabytes(name):
+    path = HTML / f"{name}.html"
+    images = {path.parent / image["src"] for image in parsed(path).select("img:not([src^='data:'])")}
+    assert sum(file.stat().st_size for file in {path, *images}) < 3_000_000
+
+
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_every_notebook_is_offered_with_its_results(name):
+    path = HTML / f"{name}.html"
+    link = parsed(path).select_one(".dropdown-download-buttons a[href$='.ipynb']")
+    cells = json.loads((path.parent / link["href"]).read_text(encoding="utf-8"))["cells"]
+    assert all(cell["execution_count"] for cell in cells if cell["cell_type"] == "code")
