@@ -148,6 +148,8 @@ def test_figures_keep_a_light_ground_in_dark_mode(visit, name):
         assert np.median(pixels[:, 2:6]) > 180, plot.get_attribute("alt")
     for text in page.locator(".cell_output table, .cell_output figcaption, .readout").all()[:6]:
         assert contrast(text) > 4.5, text.inner_text()
+    for menu in page.locator(".explorer select").all():
+        expect(menu).to_have_css("color", "rgb(0, 0, 0)")
 
 
 @either_screen
