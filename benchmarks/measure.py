@@ -18,6 +18,9 @@ TOO_SLOW = 25.0  # seconds, as a run on a twentieth of the input predicts
 
 
 def peak_megabytes() -> float:
+    # On Linux getrusage starts from the parent's peak, which would hide a small job's.
+    if (status := Path("/proc/self/status")).exists():
+        return int(status.read_text().partition("VmHWM:")[2].split()[0]) / 1e3
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
 
 

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .._kernels.blocks import with_progress
-from .._kernels.bounds import rounding_error
+from .._kernels.bounds import first_miss, rounding_error
+from .._kernels.corners import alternating_sums, log_corner_totals
 from .._kernels.differences import difference, smooth
 from .._kernels.jit import Array
 from .._kernels.logs import log1mexp, log_row_sums
 from .._kernels.quadrature import EPSILON
-from .boxes import corner_sum
 from .unit import Unit
 
 if TYPE_CHECKING:
@@ -85,11 +85,13 @@ def boxes(copula: "ArchimedeanFamily", lower: Unit, upper: Unit, progress: bool)
     if not np.count_nonzero(lower.p):
         value = copula._cdf(upper)
         return value, rounding_error(value, copula._conditioning)
-    if lower.p.any(axis=0).sum() > MOST_CORNER_AXES:
+    totals = log_corner_totals(copula._log_phi(lower), copula._log_phi(upper), lower.p, MOST_CORNER_AXES)
+    if not len(totals):
         return _by_integral(copula, lower, upper, progress)
-    value, error = corner_sum(copula._cdf, lower, upper)
-    error *= copula._conditioning
-    if (cancelled := error > TARGET * value).any():
+    corners = copula._psi(totals).p
+    value, error = alternating_sums(corners, rounding_error(corners, copula._conditioning))
+    if first_miss(value, error, TARGET) >= 0:
+        cancelled = error > TARGET * value
         value[cancelled], error[cancelled] = _by_integral(
             copula, lower[cancelled], upper[cancelled], progress
         )

@@ -26,6 +26,8 @@ class Reflected(Copula):
         return f"{self.copula!r}.reflect({list(self.axes)})"
 
     def _box(self, lower: Unit, upper: Unit, rtol: float, progress: bool) -> tuple[Array, Array]:
+        if len(self.axes) == self.dim:
+            return self.copula._box(~upper, ~lower, rtol, progress)
         low, high = (~upper).where(self._mask, lower), (~lower).where(self._mask, upper)
         return self.copula._box(low, high, rtol, progress)
 

@@ -34,7 +34,7 @@ def checked_data(data: Any) -> tuple[Array, list[str]]:
     if not len(heavy):
         return table, []
     worst = heavy[shares[heavy].argmax()]
-    more = f", and {len(heavy) - 1} more columns have heavy ties too" if len(heavy) > 1 else ""
+    more = f", the worst of {len(heavy)} such columns" if len(heavy) > 1 else ""
     return table, [
         f"{names[worst]} has heavy ties ({shares[worst]:.1%} of its pairs of rows){more}. Ties share their "
         "average rank, which biases the estimate and its standard error; use less rounded data or longer "
@@ -57,7 +57,7 @@ def _negative_dependence(spec: Specification, ranking: Ranking, solution: Soluti
     signs = np.linalg.eigh(tau)[1][:, -1]
     flips = sorted(set(np.flatnonzero(signs * signs[0] < 0).tolist()) ^ set(spec.axes))
     return [
-        f"columns {i} and {j} have negative dependence (tau "
+        f"the columns at positions {i} and {j} have negative dependence (tau "
         f"{tau[i, j]:.3f}{' as reflected' * bool(spec.axes)}), which {spec.family.__name__} cannot express "
         f"here; pass reflect={flips}, or fit a Gaussian or StudentT copula"
     ]
