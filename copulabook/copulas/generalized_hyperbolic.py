@@ -62,8 +62,8 @@ class GeneralizedHyperbolic(Correlated):
         ``chi`` may be 0 if ``lam`` is positive, and ``psi`` if it is negative. For any c > 0,
         ``(c * chi, psi / c, gamma / √c)`` gives the same copula, so data cannot determine all three.
     gamma : float or array_like of shape (d,)
-        The skewness, for all coordinates or for each. |γ|√W may be at most 1e4 at the mode of log W. The
-        attribute is always the vector.
+        The skewness, for all coordinates or for each. γ√W may be at most 1e4 in size at the mode of log W.
+        The attribute is always the vector.
     dim : int, optional
         The dimension, when ``corr`` and ``gamma`` are both numbers; 2 by default.
 

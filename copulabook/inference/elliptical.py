@@ -56,7 +56,7 @@ def _scoring_step(corr: Array, eta: float, gaps: Array) -> Array:
     """The change in R that each row of S − R calls for; matrices are stored as their upper triangles."""
     first, second = upper = np.triu_indices(len(corr))
     diagonal = first == second
-    removal = np.linalg.solve(corr * corr, (corr[first] * corr[second]).T)
+    removal = np.linalg.inv(corr * corr) @ (corr[first] * corr[second]).T
     step, scaling = (m - m[..., diagonal] @ removal for m in (gaps, corr[upper]))
     trace = np.linalg.inv(corr)[upper] * (2 - diagonal)
     b = eta / (1 + (len(corr) + 2) * eta)

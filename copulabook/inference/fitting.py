@@ -19,8 +19,8 @@ from .general import GeneralEstimator
 from .result import FitResult
 from .specification import Solution, Specification, specify
 
-MAX_INFLUENCES = 2 * 10**7  # observations times parameters held at once
-MIN_INFLUENCE_ROWS = 500
+MAX_INFLUENCES = 1_500_000  # observations times parameters held at once
+MIN_INFLUENCE_ROWS = 1000
 MAX_DIM = 300
 
 
