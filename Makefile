@@ -4,6 +4,8 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 # Compiling every module in advance takes minutes, and most are never imported.
 PIP_INSTALL = -m pip install --quiet --no-compile --constraint constraints.txt
+# Those that are must then be kept, or every notebook compiles them again.
+unexport PYTHONDONTWRITEBYTECODE
 LOCK = pip compile --universal --python-version 3.11 --all-extras --no-header --no-annotate pyproject.toml
 
 .PHONY: book test test-release test-newest test-lowest lint lab bench constraints clean

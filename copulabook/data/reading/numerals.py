@@ -5,6 +5,7 @@ import warnings
 
 import numpy as np
 
+from ..._kernels.blocks import run_blocks
 from ..._kernels.jit import Array
 from .context import Options, quoted
 from .decimal_mark import find_decimal_mark
@@ -28,7 +29,6 @@ def read_numbers(table: Table, columns: list[int], others: list[int], options: O
     for group in groups:
         number = numeral(group.shape)
         if number and (number.stored or mark in number.decimals):
-            flat.put(group.cells, _values(group, number, "." if number.stored else mark))
             numbers.append((group, number))
             if number.is_grouped(mark):
                 faults += group.cells[group.digits[0] == 0][:1].tolist()  # 0,123 is not a hundred and 23
@@ -36,6 +36,12 @@ def read_numbers(table: Table, columns: list[int], others: list[int], options: O
             flat.put(group.cells, np.nan)
             if kind_of(group.shape, markers) is not Kind.MISSING:
                 faults += _unmarked(group, markers)
+
+    def convert(_: int, span: slice) -> None:
+        for group, number in numbers[span]:
+            flat[group.cells] = _values(group, number, "." if number.stored else mark)
+
+    run_blocks(convert, len(numbers), 32)
     faults += np.flatnonzero(np.isinf(flat))[:1].tolist()
     if faults:
         raise _cell_error(table, columns, min(faults), mark)

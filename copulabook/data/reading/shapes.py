@@ -9,6 +9,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
+from ..._kernels.blocks import run_blocks
 from .grid import PADDING, Grid, Positions
 
 Digits = NDArray[np.uint8]
@@ -26,11 +27,22 @@ class Group(NamedTuple):
 
 def in_blocks(grid: Grid, rows: Positions, columns: list[int]) -> Iterator[Group]:
     """The cells, grouped by their text with every digit made 0. A shape comes once for each block of rows."""
+    parts: dict[int, list[Group]] = {}
+
+    def work(index: int, span: slice) -> None:
+        parts[index] = list(_groups(grid, rows[span], columns, span.start * len(columns)))
+
+    run_blocks(work, len(rows), max(_BLOCK // len(columns), 1))
+    for index in sorted(parts):
+        yield from parts[index]
+
+
+def _groups(grid: Grid, rows: Positions, columns: list[int], first_cell: int) -> Iterator[Group]:
     for cells, letters in _blocks(grid, rows, columns):
         digits = letters - np.uint8(ord("0"))
         shapes = letters - digits * (digits < 10).view(np.uint8)
         order, bounds = _equal_rows(shapes)
-        cells, digits = cells.take(order), digits.take(order, axis=0)
+        cells, digits = cells.take(order) + first_cell, digits.take(order, axis=0)
         for start, stop in pairwise(bounds.tolist()):
             shape = shapes[order[start]].tobytes().rstrip(b"\0").decode()
             yield Group(shape, cells[start:stop], digits[start:stop].T[digits[start] < 10])
