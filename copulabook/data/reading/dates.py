@@ -195,7 +195,7 @@ def _check_strays(table: Table, column: int, days: Positions) -> None:
 
 def _formatted(table: Table, column: int, options: Options) -> Positions:
     codes, texts = by_text(table.grid, table.rows, column)
-    dates = np.full(len(texts), np.datetime64("NaT"), "M8[D]")
+    dates = np.full(len(texts), np.datetime64("NaT", "D"), "M8[D]")
     for k, text in enumerate(texts):
         try:
             dates[k] = datetime.strptime(clean(text), str(options.date_format)).date()
