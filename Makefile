@@ -40,6 +40,7 @@ bench:
 	.venv-bench/bin/python $(PIP_INSTALL) --requirement benchmarks/requirements.txt --editable .
 	.venv-bench/bin/python -m benchmarks.compare
 	.venv-bench/bin/python -m benchmarks.latency
+	.venv-bench/bin/python -m benchmarks.scale
 
 # Keeps every pin that pyproject.toml still allows; `make constraints UPGRADE=--upgrade` moves them all.
 constraints: | $(BIN)/python

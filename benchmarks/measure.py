@@ -1,5 +1,6 @@
 """Time one library on one job, in a process of its own, and print the result as JSON."""
 
+import contextlib
 import json
 import pickle
 import resource
@@ -13,7 +14,7 @@ import numpy as np
 from .jobs import JOBS
 from .libraries import LIBRARIES
 
-SECONDS, MOST_RUNS = 2.0, 9
+SECONDS, LEAST_RUNS = 4.0, 2
 TOO_SLOW = 25.0  # seconds, as a run on a twentieth of the input predicts
 
 
@@ -22,6 +23,12 @@ def peak_megabytes() -> float:
     if (status := Path("/proc/self/status")).exists():
         return int(status.read_text().partition("VmHWM:")[2].split()[0]) / 1e3
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+
+
+def forget_peak() -> None:
+    """Where Linux allows it, so that loading the library cannot hide the job's own memory."""
+    with contextlib.suppress(OSError):
+        Path("/proc/self/clear_refs").write_text("5")
 
 
 def measure(library: str, name: str, data: Any, mode: str) -> dict[str, Any]:
@@ -39,8 +46,9 @@ def measure(library: str, name: str, data: Any, mode: str) -> dict[str, Any]:
     if 20 * second > TOO_SLOW:
         return {"left_out": f"about {20 * second:.0f} s"}
     times: list[float] = []
+    forget_peak()
     before, busy = peak_megabytes(), time.process_time()
-    while sum(times) < SECONDS and len(times) < MOST_RUNS:
+    while sum(times) < SECONDS or (len(times) < LEAST_RUNS and sum(times) < 3 * SECONDS):
         answer, start = None, time.perf_counter()
         answer = run(data)
         times.append(time.perf_counter() - start)

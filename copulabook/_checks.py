@@ -121,13 +121,14 @@ def as_floats(values: Any, name: str) -> Array:
     """An array of doubles, NaN allowed. Text, dates and complex numbers are refused, not converted."""
     if type(values) is np.ndarray and values.dtype == np.float64:
         return values
-    if is_frame(values) or is_series(values):
+    plain = type(values) is list  # asked first, to keep a call on one point quick
+    if not plain and (is_frame(values) or is_series(values)):
         dtypes = values.dtypes.items() if is_frame(values) else [(values.name, values.dtype)]
         for label, dtype in dtypes:
             if dtype.kind not in "biuf":
                 raise TypeError(f"{name} must hold real numbers, but column {label!r} has type {dtype}")
         return values.to_numpy(dtype=np.float64, na_value=np.nan)
-    if isinstance(values, np.ma.MaskedArray):
+    if not plain and isinstance(values, np.ma.MaskedArray):
         return as_floats(values.data, name) + np.where(np.ma.getmaskarray(values), np.nan, 0.0)
     try:
         array = np.asarray(values)
@@ -137,7 +138,7 @@ def as_floats(values: Any, name: str) -> Array:
         for entry in array.flat:
             if array.dtype.kind != "O" or not isinstance(entry, numbers.Real):
                 raise TypeError(f"{name} must hold real numbers, got {entry!r}")
-    return array.astype(np.float64)
+    return array.astype(np.float64, copy=not plain)
 
 
 def as_finite(values: Any, name: str) -> Array:
@@ -166,7 +167,7 @@ def as_rows(array: Array, name: str, dim: int) -> Array:
     """One point of shape (dim,) or many of shape (n, dim), as a C-ordered (n, dim) array."""
     if array.ndim not in (1, 2) or array.shape[-1] != dim:
         raise ValueError(f"{name} must have shape ({dim},) or (n, {dim}), got shape {array.shape}")
-    return np.ascontiguousarray(array.reshape(-1, dim))
+    return np.ascontiguousarray(array[None] if array.ndim == 1 else array)
 
 
 def as_table(data: Any, name: str = "data", min_rows: int = 2, min_columns: int = 1) -> Array:

@@ -3,7 +3,7 @@
 import functools
 import inspect
 import math
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
@@ -31,8 +31,13 @@ def _literal(value: Any) -> str:
 
 
 @functools.cache
-def _parameter_names(cls: Any) -> tuple[str, ...]:
+def _signature(cls: Any) -> tuple[str, ...]:
     return tuple(inspect.signature(cls).parameters)
+
+
+def parameter_names(cls: type) -> tuple[str, ...]:
+    """The names of a constructor's arguments."""
+    return _signature(cls)
 
 
 def _rebuild(cls: type, arguments: dict[str, Any]) -> Any:
@@ -51,7 +56,7 @@ class Model:
 
     def _arguments(self) -> dict[str, Any]:
         """The keywords that rebuild this model."""
-        return {name: getattr(self, name) for name in _parameter_names(cast(Any, type(self)))}
+        return {name: getattr(self, name) for name in parameter_names(type(self))}
 
     def _key(self) -> Any:
         """What equality compares."""

@@ -21,13 +21,31 @@ class Ranking(NamedTuple):
     def pseudo_observations(self) -> Array:
         return np.ascontiguousarray((self.lowest / 2 + self.highest / 2 + 1).T / (self.order.shape[1] + 1))
 
+    def reflected(self, axes: tuple[int, ...]) -> "Ranking":
+        """The ranks with the signs of these columns changed."""
+        if not axes:
+            return self
+        (order, lowest, highest), last, rows = np.array(self[:3]), self.order.shape[1] - 1, list(axes)
+        order[rows], lowest[rows] = self.order[rows, ::-1], last - self.highest[rows]
+        highest[rows] = last - self.lowest[rows]
+        return Ranking(order, lowest, highest, self.tied_pairs)
+
+    def in_order_of(self, table: Array) -> "Ranking":
+        """These ranks, ties and all, given to the rows of another table in the order of its values."""
+        order, lowest, highest = np.empty((3, *self.order.shape), np.int32)
+        for j, own in enumerate(self.order):
+            order[j] = places = np.argsort(table[:, j])
+            lowest[j, places], highest[j, places] = self.lowest[j, own], self.highest[j, own]
+        return Ranking(order, lowest, highest, self.tied_pairs)
+
     def kendall_tau(self, progress: bool = False) -> Array:
         dim, n = self.order.shape
         counts = np.zeros((dim, dim))
 
         def work(_: int, columns: slice) -> None:
             for j in range(columns.start, columns.stop):
-                concordance(self.order[j], self.lowest[j], self.lowest[j + 1 :], counts[j, j + 1 :])
+                tied = self.tied_pairs[j] + self.tied_pairs[j + 1 :] > 0
+                concordance(self.order[j], self.lowest[j], self.lowest[j + 1 :], tied, counts[j, j + 1 :])
 
         run_blocks(work, dim - 1, max(1, BLOCK_VALUES // (n * dim)), progress)
         untied = n * (n - 1) / 2 - self.tied_pairs

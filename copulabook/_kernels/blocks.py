@@ -64,6 +64,9 @@ def run_blocks(work: Callable[[int, slice], object], n: int, rows: int, progress
             work(index, span(index))
         return
 
+    # Once glibc has seen an array this large freed, it stops handing each block's scratch space back to the
+    # system, to be faulted in again by the next block. The array is never touched, and costs nothing.
+    np.empty(32 * BLOCK_VALUES)
     pending = iter(range(count))
     stop, lock = threading.Event(), threading.Lock()
 

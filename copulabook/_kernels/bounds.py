@@ -36,6 +36,15 @@ def all_within(values: Array, low: float, high: float) -> bool:
 
 
 @kernel
+def all_positive(p: Array, q: Array) -> bool:
+    """Whether both vectors are above 0 throughout."""
+    outside = 0
+    for i in range(len(p)):
+        outside += not ((p[i] > 0) & (q[i] > 0))
+    return outside == 0
+
+
+@kernel
 def first_miss(value: Array, error: Array, rtol: float) -> int:
     """The first row whose error is beyond the tolerance, or −1."""
     for i in range(len(value)):

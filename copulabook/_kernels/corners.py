@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .elementary import count_ones
+from .instructions import count_ones
 from .jit import Array, kernel
 from .logs import log_sum
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .elementary import count_ones
+from .instructions import count_ones
 from .jit import Array, kernel
 
 WORDS = 32
@@ -20,8 +20,18 @@ def sort_chunks(points: Array) -> tuple[Array, np.ndarray]:
     return ordered, places
 
 
+def share_below(chunks: tuple[Array, np.ndarray], upper: Array, lower: Array | None = None) -> Array:
+    """The share of the sorted points, all inside the unit cube, that lie in each box (lower, upper]."""
+    dim, lower = upper.shape[1], np.zeros(upper.shape) if lower is None else lower
+    # A limit at 0 or 1 excludes nothing.
+    faces = np.flatnonzero(np.concatenate([lower.any(axis=0), (upper < 1).any(axis=0)]))
+    limits, counts = np.concatenate([lower.T, upper.T])[faces], np.zeros(len(upper))
+    _count_in_boxes(*chunks, faces % dim, faces < dim, limits, np.argsort(limits), counts)
+    return counts / chunks[0].shape[1]
+
+
 @kernel
-def count_in_boxes(
+def _count_in_boxes(
     ordered: Array,
     places: np.ndarray,
     axes: np.ndarray,

@@ -39,10 +39,15 @@ def formula(function: Function) -> Function:
 def any_shape(vector_kernel: Callable[..., Array]) -> Callable[..., Array]:
     """Let a kernel of vectors take arrays of any one shape as its first one or two arguments."""
 
-    def wrapper(first: Array, *rest: Any) -> Array:
-        if rest and isinstance(rest[0], np.ndarray):
-            rest = (rest[0].ravel(), *rest[1:])
-        out = vector_kernel(first.ravel(), *rest)
-        return out if first.ndim == 1 else out.reshape(out.shape[:-1] + first.shape)
+    def wrapper(first: Array, second: Any = None, *rest: Any) -> Array:
+        if second is None:
+            out = vector_kernel(first.ravel())
+        else:
+            out = vector_kernel(
+                first.ravel(), second.ravel() if type(second) is np.ndarray else second, *rest
+            )
+        if first.ndim == 1:
+            return out
+        return out.reshape(first.shape if out.ndim == 1 else (len(out), *first.shape))
 
     return wrapper

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from .elementary import exp, exp_and_expm1, expm1, log, log1p, log_of
-from .jit import Array, any_shape, formula, kernel
+from .elementary import exp, exp_and_expm1, expm1, log, log1p, log_of, plain_exp
+from .jit import Array, any_shape, formula, kernel, subroutine
 
 TINY = -37.0  # below exp(−37), log1p and expm1 return their argument
 
@@ -75,40 +75,62 @@ def log_row_sums(logs: Array) -> Array:
     count, width = logs.shape
     tops, rests, gaps, shares = np.empty(count), np.empty(count), np.empty(logs.size), np.empty(logs.size)
     for i in range(count):
-        top, place = logs[i, 0], 0
+        top = logs[i, 0]
         for j in range(1, width):
-            top, place = (logs[i, j], j) if logs[i, j] > top else (top, place)
+            top = logs[i, j] if logs[i, j] > top else top
         for j in range(width):
             gaps[i * width + j] = logs[i, j] - top
-        tops[i], gaps[i * width + place] = top, -math.inf  # the largest term is the 1 of log1p
+        tops[i] = top
     for k in range(len(gaps)):
-        shares[k] = exp(gaps[k])
+        shares[k] = exp(gaps[k]) if gaps[k] != 0 else 0.0
     for i in range(count):
-        rest = 0.0
+        rest, equal = 0.0, -1  # the largest term is the 1 of log1p
         for j in range(width):
-            rest += shares[i * width + j]
-        rests[i] = rest if abs(tops[i]) < math.inf else 0.0
+            rest, equal = rest + shares[i * width + j], equal + (gaps[i * width + j] == 0)
+        rests[i] = rest + equal if abs(tops[i]) < math.inf else 0.0
     for i in range(count):
         tops[i] += log1p(rests[i])
     return tops
 
 
+@subroutine
+def _log_polynomial(log_coefficients: Array, log_x: float, log_y: float) -> float:
+    """One value, term by term on the log scale."""
+    degree, total = len(log_coefficients) - 1, -math.inf
+    for j in range(degree + 1):
+        term = log_coefficients[j] + (j * log_x if j else 0.0) + ((degree - j) * log_y if j < degree else 0.0)
+        total = log_sum(total, term)
+    return total
+
+
 @kernel
 def add_log_polynomial(log_coefficients: Array, log_x: Array, log_y: Array, out: Array) -> None:
-    """Add log Σ c_j x^j y^(degree − j), for coefficients that are not negative. An empty y stands for 1."""
-    degree = len(log_coefficients) - 1
+    """Add log Σ c_j x^j y^(degree − j), for coefficients that are not negative. An empty y stands for 1.
+
+    Horner's rule in x/y serves wherever no term can leave the range of a double.
+    """
+    degree, count = len(log_coefficients) - 1, len(out)
     if degree == 0:
-        for i in range(len(out)):
+        for i in range(count):
             out[i] += log_coefficients[0]
         return
-    terms = np.empty((len(out), degree + 1))
-    for i in range(len(out)):
-        for j in range(degree + 1):
-            terms[i, j] = log_coefficients[j] + (j * log_x[i] if j else 0.0)
-            terms[i, j] += (degree - j) * log_y[i] if j < degree and len(log_y) else 0.0
-    sums = log_row_sums(terms)
-    for i in range(len(out)):
-        out[i] += sums[i]
+    ratio, total, room = np.empty(count), np.empty(count), 650.0
+    for i in range(count):
+        ratio[i], total[i] = plain_exp(log_x[i] - log_y[i] if len(log_y) else log_x[i]), 0.0
+    for j in range(degree, -1, -1):
+        coefficient = math.exp(log_coefficients[j])
+        if log_coefficients[j] > -math.inf:
+            room = min(room, 650 - abs(log_coefficients[j]))
+        for i in range(count):
+            total[i] = total[i] * ratio[i] + coefficient
+    for i in range(count):
+        total[i] = log(total[i])
+    for i in range(count):
+        y = log_y[i] if len(log_y) else 0.0
+        if degree * abs(log_x[i] - y) < room:
+            out[i] += total[i] + degree * y
+        else:
+            out[i] += _log_polynomial(log_coefficients, log_x[i], y)
 
 
 def log_triangle(size: int, stay: Callable[[int, Array], Any], advance: Callable[[int, Array], Any]) -> Array:

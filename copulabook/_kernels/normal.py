@@ -2,12 +2,43 @@
 
 import math
 
-from .elementary import log
+import numpy as np
+
+from .elementary import log, plain_exp
 from .jit import Array, kernel
 from .logs import log_complement
 from .student import DEEPEST, LOG_2, LOG_SQRT_2PI, depth_at, excess
 
 NARROW = 0.02  # below this, measured in the density's own scale, a series beats a difference
+TERMS = 24
+BEND = 5.0  # (x − 5)/(x + 5) maps the half-line to [−1, 1]
+
+
+def _bent_mills_ratio(z: float) -> float:
+    """(x + 5) Φ(−x) exp(x²/2), which is all but a polynomial in z = (x − 5)/(x + 5)."""
+    x = fraction = BEND * (1 + z) / (1 - z)
+    if x < 2:
+        return (x + BEND) * math.erfc(x / math.sqrt(2)) * math.exp(x * x / 2) / 2
+    for k in range(200, 0, -1):  # Laplace's continued fraction
+        fraction = x + k / fraction
+    return (x + BEND) / (fraction * math.sqrt(2 * math.pi))
+
+
+_NODES = np.polynomial.chebyshev.chebpts1(TERMS)
+MILLS_SERIES = np.linalg.solve(np.vander(_NODES), [_bent_mills_ratio(z) for z in _NODES])
+
+
+@kernel
+def cdf(x: Array) -> None:
+    """Replace x by Φ(x), down to 1e-307. With no table to read, the loop can be vectorised."""
+    for i in range(len(x)):
+        inverse = 1 / (abs(x[i]) + BEND)
+        z = (abs(x[i]) - BEND) * inverse
+        odd = even = 0.0
+        for k in range(TERMS // 2):
+            odd, even = odd * (z * z) + MILLS_SERIES[2 * k], even * (z * z) + MILLS_SERIES[2 * k + 1]
+        tail = (even + z * odd) * inverse * plain_exp(-0.5 * x[i] * x[i])
+        x[i] = tail if x[i] < 0 else 1 - tail
 
 
 @kernel

@@ -14,7 +14,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from .elementary import exp, expm1, log, log1p
+from .elementary import exp, expm1, log, plain_log1p
 from .jit import Array, formula, kernel
 
 PIECES = 128
@@ -150,7 +150,7 @@ def depth_at(log_twice_tail: float, table: Array) -> float:
     r = math.sqrt(r_squared)
     if r < table[CONSTANTS, LAST_R]:
         return r_squared * _piece(table, BACKWARD, r * table[CONSTANTS, R_SCALE])
-    return math.sqrt(r_squared - excess(math.inf, table))
+    return math.sqrt(r_squared - excess(table[CONSTANTS, LAST_W], table))
 
 
 @kernel
@@ -172,28 +172,23 @@ def squared_depth(log_x: float, df: float) -> float:
 
 
 @kernel
-def cdf(x: Array, table: Array, out: Array) -> None:
-    """The distribution function of a vector of points.
+def cdf(x: Array, table: Array) -> None:
+    """Replace x by its distribution function, for a finite df.
 
     The table is read in a loop of its own, so that the loops on either side can be vectorised.
     """
-    df, count = table[CONSTANTS, DF], len(x)
-    depth, r_squared = np.empty(count), np.empty(count)
-    if df == math.inf:
-        for i in range(count):
-            depth[i], r_squared[i] = x[i], x[i] * x[i]
-    else:
-        for i in range(count):
-            ratio = abs(x[i]) * (1 / math.sqrt(df))
-            r_squared[i] = (df if ratio < 1e100 else 2 * df) * log1p(
-                ratio * ratio if ratio < 1e100 else ratio
-            )
-            depth[i] = math.copysign(math.sqrt(r_squared[i]), x[i])
-    for i in range(count):
-        r_squared[i] += excess(abs(depth[i]), table)
-    for i in range(count):
+    df, depth, r_squared = table[CONSTANTS, DF], np.empty(len(x)), np.empty(len(x))
+    for i in range(len(x)):
+        ratio = abs(x[i]) * (1 / math.sqrt(df))
+        r_squared[i] = (df if ratio < 1e100 else 2 * df) * plain_log1p(
+            ratio * ratio if ratio < 1e100 else ratio
+        )
+        depth[i] = math.sqrt(r_squared[i])
+    for i in range(len(x)):
+        r_squared[i] += excess(depth[i], table)
+    for i in range(len(x)):
         tail = 0.5 * exp(-0.5 * r_squared[i])
-        out[i] = tail if depth[i] < 0 else 1 - tail
+        x[i] = tail if x[i] < 0 else 1 - tail
 
 
 @kernel

@@ -3,6 +3,7 @@
 import inspect
 import numbers
 from collections.abc import Callable, Iterable
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,18 @@ def points(u: Any, name: str, dim: int) -> tuple[Unit, bool]:
     array = as_probabilities(u, name)
     # Numba compiles once more for a read-only array, and pandas hands those out.
     rows = as_rows(array, name, dim)
-    return Unsplit(rows if rows.flags.writeable else rows.copy()), array.ndim == 1
+    rows = rows if rows.flags.writeable else rows.copy()
+    return (Unit(rows), True) if array.ndim == 1 else (Unsplit(rows), False)
+
+
+@lru_cache(maxsize=32)
+def _vertex(dim: int, p: float) -> Unit:
+    return Unit.full((1, dim), p)
+
+
+def vertex(shape: tuple[int, ...], p: float) -> Unit:
+    """The lowest or the highest vertex of the cube, once for each row. No formula writes to its input."""
+    return _vertex(shape[1], p) if shape[0] == 1 else Unsplit(np.full(shape, p) if p else np.zeros(shape))
 
 
 def one_each(values: Array, single: bool, source: Any) -> Any:

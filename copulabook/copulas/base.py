@@ -12,7 +12,6 @@ from .._kernels.jit import Array
 from . import arguments, sampling
 from .concordance import calibrate
 from .formulas import DEFAULT_RTOL, Formulas, quietly
-from .unit import Unsplit
 
 
 class TailDependence(NamedTuple):
@@ -70,7 +69,7 @@ class Copula(Formulas):
         0.333333333333
         """
         upper, single = arguments.points(u, "u", self.dim)
-        value, _ = self._probability(Unsplit(np.zeros(upper.shape)), upper, rtol, progress)
+        value, _ = self._probability(arguments.vertex(upper.shape, 0.0), upper, rtol, progress)
         return arguments.one_each(value, single, u)
 
     def sf(self, u: ArrayLike, *, rtol: float = DEFAULT_RTOL, progress: bool = True) -> Any:
@@ -81,7 +80,7 @@ class Copula(Formulas):
         '3.193820e-17'
         """
         lower, single = arguments.points(u, "u", self.dim)
-        value, _ = self._probability(lower, Unsplit(np.ones(lower.shape)), rtol, progress)
+        value, _ = self._probability(lower, arguments.vertex(lower.shape, 1.0), rtol, progress)
         return arguments.one_each(value, single, u)
 
     def volume(

@@ -7,11 +7,12 @@ from typing import Any, Self
 import numpy as np
 
 from .._checks import as_count
-from .._kernels import piecewise, student
+from .._kernels import normal, piecewise, student
 from .._kernels.elliptical import correlate, log_density, log_density_constant
 from .._kernels.frailties import log_gamma_variates
 from .._kernels.jit import Array
 from .._kernels.roots import solve_increasing
+from .._kernels.variates import normals
 from . import arguments
 from .base import Copula
 from .correlation import as_coefficients, as_correlation, from_pairs, repaired
@@ -140,14 +141,16 @@ class Elliptical(Correlated):
         return ("direct", "conditional")
 
     def _sample(self, stream: np.random.Generator, count: int) -> Array:
-        df, x = self._df, stream.standard_normal((self.dim, count))
+        df, x = self._df, normals(stream, (self.dim, count))
         correlate(self._lower, x)
-        if df < math.inf:
-            log_scale = (math.log(df / 2) - log_gamma_variates(stream, df / 2, count)) / 2
-            if log_scale.max() > 300:
-                return student.signed_log_cdf(np.sign(x), np.log(np.abs(x)) + log_scale, df)[0].T
-            x *= np.exp(log_scale)
-        student.cdf(x.reshape(-1), student.table_for(df), x.reshape(-1))
+        if df == math.inf:
+            normal.cdf(x.reshape(-1))
+            return x.T
+        log_scale = (math.log(df / 2) - log_gamma_variates(stream, df / 2, count)) / 2
+        if log_scale.max() > 300:
+            return student.signed_log_cdf(np.sign(x), np.log(np.abs(x)) + log_scale, df)[0].T
+        x *= np.exp(log_scale)
+        student.cdf(x.reshape(-1), student.table_for(df))
         return x.T
 
     def _walk(self, given: Unit, levels: Unit) -> tuple[Unit, Unit]:

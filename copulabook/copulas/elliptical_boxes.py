@@ -24,9 +24,8 @@ def scores(u: Unit, df: float) -> tuple[Array, Array, Array]:
     return x, log_scale, depth_sum
 
 
-def pair_cdf(u: Unit, rho: float, df: float, opposed: np.ndarray | None = None) -> tuple[Array, Array]:
-    p, q = np.ascontiguousarray(u.p), np.ascontiguousarray(u.q)
-    return orthants(p, q, np.zeros(len(p), bool) if opposed is None else opposed, rho, student.table_for(df))
+def pair_cdf(u: Unit, rho: float, df: float) -> tuple[Array, Array]:
+    return orthants(np.ascontiguousarray(u.p), np.ascontiguousarray(u.q), rho, df)
 
 
 def pair_boxes(lower: Unit, upper: Unit, rho: float, df: float) -> tuple[Array, Array]:
@@ -37,9 +36,11 @@ def pair_boxes(lower: Unit, upper: Unit, rho: float, df: float) -> tuple[Array, 
     near, far = (~upper).where(flip, lower), (~lower).where(flip, upper)
     opposed = flip[:, 0] != flip[:, 1]
     value, error = np.zeros(len(lower)), np.zeros(len(lower))
-    for at_near in itertools.product((False, True), repeat=2):
-        part, doubt = pair_cdf(near.where(np.array(at_near), far), rho, df, opposed)
-        value, error = value + (-1) ** sum(at_near) * part, error + doubt
+    for rows, turned in ((~opposed, rho), (opposed, -rho)):
+        for at_near in itertools.product((False, True), repeat=2) if rows.any() else ():
+            part, doubt = pair_cdf(near[rows].where(np.array(at_near), far[rows]), turned, df)
+            value[rows] += (-1) ** sum(at_near) * part
+            error[rows] += doubt
     for row in np.flatnonzero(error > 2e-10 * value):  # the four have cancelled
         corr = np.array([[1, rho], [rho, 1]])
         value[row], error[row] = _structured_box(lower[row], upper[row], corr, df, 0.0, False)

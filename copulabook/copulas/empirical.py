@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._checks import as_table
-from .._kernels.counting import count_in_boxes, sort_chunks
+from .._kernels.counting import share_below, sort_chunks
 from .._kernels.jit import Array
 from .._ranking import Ranking, column_names, rank_varying
 from .base import Copula
@@ -62,12 +62,7 @@ class EmpiricalCopula(Copula):
         return 2048
 
     def _box(self, lower: Unit, upper: Unit, rtol: float, progress: bool) -> tuple[Array, Array]:
-        # A limit at 0 or 1 excludes nothing.
-        faces = np.flatnonzero(np.r_[lower.p.any(axis=0), upper.q.any(axis=0)])
-        limits, counts = np.vstack([lower.p.T, upper.p.T])[faces], np.zeros(len(lower))
-        axes, is_lower = faces % self.dim, faces < self.dim
-        count_in_boxes(self._ordered, self._places, axes, is_lower, limits, np.argsort(limits), counts)
-        return counts / len(self.points), np.zeros(len(lower))
+        return share_below((self._ordered, self._places), upper.p, lower.p), np.zeros(len(lower))
 
     def _why_no_density(self) -> str | None:
         return f"its mass sits on {len(self.points)} points"

@@ -20,7 +20,7 @@ from .boundary import with_limits, with_unit_limits
 from .boxes import corner_sum
 from .concordance import expectation
 from .domains import Interval
-from .unit import Unit
+from .unit import Unit, Unsplit
 
 if TYPE_CHECKING:
     from .base import Copula
@@ -30,6 +30,20 @@ DEFAULT_RTOL = 1e-3
 
 def quietly() -> np.errstate:
     return np.errstate(all="ignore")
+
+
+@quietly()
+def _call_quietly(work: Callable[..., None], *arrays: Any) -> None:
+    work(*arrays)
+
+
+def by_blocks(work: Callable[..., None], arrays: tuple[Any, ...], rows: int, progress: bool) -> None:
+    """Call ``work`` on the same rows of each array, a block at a time and with no warnings."""
+    count = len(arrays[-1])
+    if count == 1:
+        _call_quietly(work, *[array[:] if type(array) is Unsplit else array for array in arrays])
+    else:
+        run_blocks(lambda _, block: _call_quietly(work, *[x[block] for x in arrays]), count, rows, progress)
 
 
 class Formulas(Model):
@@ -119,17 +133,6 @@ class Formulas(Model):
 
     # The rest runs those formulas, on any point of the closed cube.
 
-    def _run(self, work: Callable[[slice], None], count: int, rows: int, progress: bool) -> None:
-        if 0 < count <= rows:
-            with quietly():
-                return work(slice(None))
-
-        def quiet_work(_: int, block: slice) -> None:
-            with quietly():
-                work(block)
-
-        run_blocks(quiet_work, count, rows, progress)
-
     def _checked_method(self, method: str | None) -> str:
         if method is None:
             return self._methods()[0]
@@ -139,16 +142,15 @@ class Formulas(Model):
         rtol = rtol if rtol is DEFAULT_RTOL else as_level(rtol, "rtol")
         value, error = np.zeros(len(lower)), np.zeros(len(lower))
 
-        def work(block: slice) -> None:
-            low, high = lower[block], upper[block]
+        def work(low: Unit, high: Unit, value: Array, error: Array) -> None:
             if all_filled(low.p, low.q, high.p, high.q):
-                value[block], error[block] = self._box(low, high, rtol, progress)
+                value[:], error[:] = self._box(low, high, rtol, progress)
             elif (rows := ((low.p < high.p) | (low.q > high.q)).all(axis=1)).any():
-                value[block][rows], error[block][rows] = self._box(low[rows], high[rows], rtol, progress)
+                value[rows], error[rows] = self._box(low[rows], high[rows], rtol, progress)
             if self._uniform_margins:
-                confine(low.p, low.q, high.p, high.q, value[block], error[block])
+                confine(low.p, low.q, high.p, high.q, value, error)
 
-        self._run(work, len(lower), self._box_rows(), progress)
+        by_blocks(work, (lower, upper, value, error), self._box_rows(), progress)
         if (row := first_miss(value, error, rtol)) >= 0:
             met = error <= rtol * value + 1e-300
             warnings.warn(
@@ -164,33 +166,32 @@ class Formulas(Model):
             raise ValueError(f"{type(self).__name__} has no density: {reason}")
         out = np.empty(len(u))
 
-        def work(block: slice) -> None:
-            out[block] = with_limits(self._logpdf, u[block])
+        def work(points: Unit, out: Array) -> None:
+            out[:] = with_limits(self._logpdf, points)
 
-        self._run(work, len(u), block_rows(self.dim), progress)
+        by_blocks(work, (u, out), block_rows(self.dim), progress)
         return out
 
     def _forward(self, u: Unit, progress: bool) -> Array:
         out = np.empty(u.shape)
 
-        def work(block: slice) -> None:
-            points = u[block]
-            out[block] = points.where(points.on_edge(), with_unit_limits(self._rosenblatt, points)).p
-            out[block, 0] = points.p[:, 0]
+        def work(points: Unit, out: Array) -> None:
+            out[:] = points.where(points.on_edge(), with_unit_limits(self._rosenblatt, points)).p
+            out[:, 0] = points.p[:, 0]
 
-        self._run(work, len(u), block_rows(self.dim), progress)
+        by_blocks(work, (u, out), block_rows(self.dim), progress)
         return out
 
     def _backward(self, table: Unit, known: int, progress: bool) -> Array:
         """``_extend``, where the first ``known`` columns are given and the others are levels."""
         out = np.empty((len(table), table.shape[1] - known))
 
-        def work(block: slice) -> None:
-            out[block] = with_unit_limits(lambda t: self._extend(t[:, :known], t[:, known:]), table[block]).p
+        def work(rows: Unit, out: Array) -> None:
+            out[:] = with_unit_limits(lambda t: self._extend(t[:, :known], t[:, known:]), rows).p
             if not known:
-                out[block, 0] = table.p[block, 0]
+                out[:, 0] = rows.p[:, 0]
 
-        self._run(work, len(table), block_rows(self.dim), progress)
+        by_blocks(work, (table, out), block_rows(self.dim), progress)
         return out
 
     def _pairwise(self, measure: Callable[["Copula"], float]) -> Any:

@@ -10,6 +10,7 @@ from .._kernels.frailties import log_gamma_variates, log_stable_variates
 from .._kernels.generators import clayton
 from .._kernels.jit import Array
 from .._kernels.logs import log_triangle
+from .._kernels.variates import uniforms
 from .archimedean import ArchimedeanFamily
 from .unit import Unit
 
@@ -55,7 +56,7 @@ class OuterPower(ArchimedeanFamily):
         theta, delta = self._shape
         if theta > 10 or 0 < theta < 1e-40:  # the gamma frailty could leave the range of a double
             return super()._sample(stream, count)
-        log_frailty, u = self._log_frailty(stream, count), stream.random((self.dim, count))
+        log_frailty, u = self._log_frailty(stream, count), uniforms(stream, (self.dim, count))
         clayton.marshall_olkin(u, log_frailty, theta, delta)
         return u.T
 

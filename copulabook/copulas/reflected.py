@@ -38,7 +38,7 @@ class Reflected(Copula):
         return self.copula._why_no_density()
 
     def _logpdf(self, u: Unit) -> Array:
-        return self.copula._logpdf(u.flip(self._mask))
+        return self.copula._logpdf(~u if len(self.axes) == self.dim else u.flip(self._mask))
 
     def _rosenblatt(self, u: Unit) -> Unit:
         mask = self._mask[: u.shape[1]]

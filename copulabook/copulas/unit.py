@@ -4,8 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from .._kernels.bounds import all_within
+from .._kernels.bounds import all_positive
 from .._kernels.jit import Array
+
+_ONE = np.array(1.0)  # NumPy takes longer to convert a Python number than to subtract a few
 
 
 class Unit:
@@ -19,7 +21,7 @@ class Unit:
 
     def __init__(self, p: Array, q: Array | None = None) -> None:
         self.p = p
-        self.q = 1 - p if q is None else q
+        self.q = _ONE - p if q is None else q
 
     @classmethod
     def full(cls, shape: tuple[int, ...], p: float) -> "Unit":
@@ -78,7 +80,7 @@ class Unit:
         return np.where(self.p <= other.q, self.p - other.p, other.q - self.q)
 
     def is_inside(self) -> bool:
-        return all_within(self.p.ravel("K"), 5e-324, 2.0) and all_within(self.q.ravel("K"), 5e-324, 2.0)
+        return all_positive(self.p.ravel("K"), self.q.ravel("K"))
 
     def on_edge(self) -> np.ndarray:
         return (self.p == 0) | (self.q == 0)

@@ -10,7 +10,7 @@ from .._kernels.jit import Array
 from ..copulas.base import Copula
 from ..copulas.elliptical import Correlated
 from ..copulas.extremal import Extremal
-from ..copulas.formulas import DEFAULT_RTOL, quietly
+from ..copulas.formulas import DEFAULT_RTOL, by_blocks, quietly
 from ..copulas.independence import Independence
 from ..copulas.mixture import Mixture
 from ..copulas.unit import Unit
@@ -128,10 +128,10 @@ def _excess(pair: Copula, logits: Array, leverage: Array) -> tuple[Array, Array]
     u, high = Unit.from_logit(logits[rows]), (logits[rows] > 0) & (leverage[rows, None] > worth_it)
     lower, upper = u.where(high, Unit.full(u.shape, 0.0)), u.where(~high, Unit.full(u.shape, 1.0))
 
-    def work(block: slice) -> None:
-        value[rows[block]], error[rows[block]] = pair._box(lower[block], upper[block], DEFAULT_RTOL, False)
+    def work(low: Unit, top: Unit, which: np.ndarray) -> None:
+        value[which], error[which] = pair._box(low, top, DEFAULT_RTOL, False)
 
-    pair._run(work, len(rows), min(pair._box_rows(), 2048), False)
+    by_blocks(work, (lower, upper, rows), min(pair._box_rows(), 2048), False)
     sign = np.where(high[:, 0] == high[:, 1], 1, -1)
     value[rows] = sign * (value[rows] - u.flip(high).p.prod(axis=1))
     # The Fréchet bounds hold rounding in check far out, where a formula's absolute error exceeds the value.

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._model import _parameter_names
+from .._model import parameter_names
 from ..copulas.base import Copula
 from ..copulas.reflected import Reflected
 from ..margin_descriptions import describe_margin, rebuild_margin
@@ -97,6 +97,6 @@ def revive(entry: dict[str, Any]) -> Any:
     if (kind := _classes().get(name)) is None:
         raise ValueError(f"it names the unknown type {name!r}")
     # A default must not stand in for an argument that the file has lost.
-    if keys - {"type"} != set(expected := _parameter_names(kind)):
+    if keys - {"type"} != set(expected := parameter_names(kind)):
         raise ValueError(f"its {name} has the entries {list(arguments)}, and needs {list(expected)}")
     return kind(**arguments)

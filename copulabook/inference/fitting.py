@@ -8,12 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import AccuracyWarning, is_frame
-from .._kernels.jit import Array
+from .._checks import AccuracyWarning
 from .._ranking import Ranking, rank
 from ..copulas.correlation import from_pairs
 from ..copulas.elliptical import Elliptical
-from .diagnostics import checked_data, estimate_notes
+from .diagnostics import Sample, checked_data, estimate_notes
 from .elliptical import EllipticalEstimator
 from .general import GeneralEstimator
 from .result import FitResult
@@ -21,7 +20,6 @@ from .specification import Solution, Specification, specify
 
 MAX_INFLUENCES = 1_500_000  # observations times parameters held at once
 MIN_INFLUENCE_ROWS = 1000
-MAX_DIM = 300
 
 
 def estimator(spec: Specification, ranking: Ranking) -> EllipticalEstimator | GeneralEstimator:
@@ -29,13 +27,12 @@ def estimator(spec: Specification, ranking: Ranking) -> EllipticalEstimator | Ge
     return (EllipticalEstimator if fast else GeneralEstimator)(spec, ranking)
 
 
-def _std_errors(spec: Specification, table: Array, ranking: Ranking, solution: Solution) -> dict[str, Any]:
-    n = len(table)
+def _std_errors(spec: Specification, ranking: Ranking, solution: Solution) -> dict[str, Any]:
+    n = ranking.order.shape[1]
     rows = max(MIN_INFLUENCE_ROWS, MAX_INFLUENCES * 2 // spec.dim**2)
-    if n > rows and (
-        "corr" in spec.free or spec.measure
-    ):  # a part of the rows shows how much the influence varies
-        ranking = rank(table[np.linspace(0, n - 1, rows).astype(int)])
+    if n > rows and ("corr" in spec.free or spec.measure):
+        # A part of the rows shows how much the influence varies.
+        ranking = rank(ranking.lowest.T[np.linspace(0, n - 1, rows).astype(int)].astype(float))
     errors: dict[str, Any] = {}
     for name, influence in estimator(spec, ranking).influence(solution).items():
         values = influence.std(axis=0, ddof=1) / math.sqrt(n)
@@ -45,18 +42,15 @@ def _std_errors(spec: Specification, table: Array, ranking: Ranking, solution: S
     return errors
 
 
-def fitted(spec: Specification, table: Array, data: Any, notes: list[str]) -> FitResult:
-    """The result for checked data, with its notes recorded and not yet given as warnings."""
-    if spec.dim > MAX_DIM:
-        raise ValueError(f"data may have at most {MAX_DIM} columns, got {spec.dim}; is it transposed?")
-    table = spec.oriented(table)
-    ranking = rank(table)
+def fitted(spec: Specification, sample: Sample) -> tuple[FitResult, Solution]:
+    """The result, with its notes recorded and not yet given as warnings, and the solution behind it."""
+    ranking = sample.ranking.reflected(spec.axes)
     solution = estimator(spec, ranking).solve()
-    copula, errors = solution.copula, _std_errors(spec, table, ranking, solution)
+    copula, errors = solution.copula, _std_errors(spec, ranking, solution)
     loglik = math.nan if copula._why_no_density() else copula.logpdf(ranking.pseudo_observations()).sum()
-    notes = notes + estimate_notes(spec, ranking, solution, errors)
-    columns = data.columns.tolist() if is_frame(data) else None
-    return FitResult(copula.reflect(spec.axes), spec.method, len(table), loglik, errors, columns, notes)
+    notes = sample.notes + estimate_notes(spec, sample, solution, errors)
+    turned = copula.reflect(spec.axes)
+    return FitResult(turned, spec.method, len(sample.table), loglik, errors, sample.columns, notes), solution
 
 
 def warn_of(notes: Iterable[str]) -> None:
@@ -98,7 +92,7 @@ def fit(
     >>> round(result.params["corr"], 2), round(result.params["df"], 1)
     (0.77, 4.6)
     """
-    table, notes = checked_data(data)
-    result = fitted(specify(family, table.shape[1], method, reflect, fixed), table, data, notes)
+    sample = checked_data(data)
+    result, _ = fitted(specify(family, sample.table.shape[1], method, reflect, fixed), sample)
     warn_of(result.notes)
     return result

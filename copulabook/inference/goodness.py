@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from .._checks import Seed, as_count, as_generator
 from .._executors import as_executor, ordered_map
 from .._kernels.blocks import block_stream, draw_entropy
-from .._kernels.counting import count_in_boxes, sort_chunks
+from .._kernels.counting import share_below, sort_chunks
 from .._kernels.jit import Array
 from .._ranking import Ranking, rank
 from ..copulas.archimedean import ArchimedeanFamily
@@ -27,6 +27,7 @@ from .specification import Solution, Specification, specify
 
 REPLICATES_A_TASK = 10
 SIMULATED_A_ROW, LEAST_SIMULATED = 10, 5000
+VALUES_FOR_THREADS = 8000  # a smaller replicate is mostly Python, where threads only wait for each other
 
 
 @dataclass(frozen=True)
@@ -68,28 +69,21 @@ def _simulated_size(copula: Copula, n: int) -> int:
     return 0 if closed or quick_pair else max(SIMULATED_A_ROW * n, LEAST_SIMULATED)
 
 
-def _share_below(sample: Array, points: Array) -> Array:
-    limits, counts = np.ascontiguousarray(points.T), np.zeros(len(points))
-    axes = np.arange(len(limits))
-    count_in_boxes(*sort_chunks(sample), axes, axes < 0, limits, np.argsort(limits), counts)
-    return counts / len(sample)
-
-
 def _statistic(copula: Copula, ranking: Ranking, simulated: int, stream: np.random.Generator) -> float:
     # The empirical copula is right at the top of each group of ties, so that is where it is compared.
     points = (ranking.highest.T + 1.0) / (ranking.order.shape[1] + 1)
     if simulated:
         sample = rank(copula.rvs(simulated, rng=stream, progress=False)).pseudo_observations()
-        expected = _share_below(sample, points)
+        expected = share_below(sort_chunks(sample), points)
     else:
         expected = copula.cdf(points, progress=False)
-    return float(((_share_below(points, points) - expected) ** 2).sum())
+    return float(((share_below(sort_chunks(points), points) - expected) ** 2).sum())
 
 
 def _replicates(
     spec: Specification,
     solution: Solution,
-    pattern: Array,
+    pattern: Ranking,
     simulated: int,
     entropy: list[int],
     numbers: range,
@@ -97,14 +91,10 @@ def _replicates(
     model, statistics = solution.copula.reflect(spec.axes), []
     for number in numbers:
         stream = block_stream(entropy, number)
-        sample = model.rvs(len(pattern), rng=stream, progress=False)
-        # Each column takes the data's own sorted ranks, and with them its ties.
-        np.put_along_axis(sample, np.argsort(sample, axis=0), pattern, axis=0)
-        ranking = rank(sample)
+        # Each column takes the data's own ranks, and with them its ties.
+        ranking = pattern.in_order_of(model.rvs(pattern.order.shape[1], rng=stream, progress=False))
         try:
-            refit = estimator(spec, rank(spec.oriented(sample)) if spec.axes else ranking).solve(
-                solution.position
-            )
+            refit = estimator(spec, ranking.reflected(spec.axes)).solve(solution.position)
         except ValueError as error:
             raise ValueError(
                 f"a bootstrap sample could not be fitted, so the data is too small to test: {error}"
@@ -142,7 +132,7 @@ def goodness_of_fit(
         The number of replicates.
     rng : int or Generator, optional
     executor : concurrent.futures.Executor, optional
-        Where the replicates run; by default on this machine's threads. The result is the same bits.
+        Where the replicates run; by default on this machine. The result is the same bits.
 
     Examples
     --------
@@ -152,19 +142,19 @@ def goodness_of_fit(
     """
     n_boot, executor = as_count(n_boot, "n_boot", 1), as_executor(executor)
     entropy = draw_entropy(as_generator(rng))
-    table, notes = checked_data(data)
-    spec = specify(family, table.shape[1], method, reflect, fixed)
-    result, ranking = fitted(spec, table, data, notes), rank(table)
-    warn_of(result.notes[len(notes) :])  # ties bias the estimate, but the test allows for them
-    solution = estimator(spec, rank(spec.oriented(table))).solve()
-    simulated = _simulated_size(result.copula, len(table))
+    sample = checked_data(data)
+    (n, dim), ranking = sample.table.shape, sample.ranking
+    spec = specify(family, dim, method, reflect, fixed)
+    result, solution = fitted(spec, sample)
+    warn_of(result.notes[len(sample.notes) :])  # ties bias the estimate, but the test allows for them
+    simulated = _simulated_size(result.copula, n)
     statistic = _statistic(result.copula, ranking, simulated, block_stream(entropy, n_boot))
-    pattern = np.sort(ranking.lowest).T.astype(float)
     groups = [
         range(n_boot)[first : first + REPLICATES_A_TASK] for first in range(0, n_boot, REPLICATES_A_TASK)
     ]
-    tasks = ((spec, solution, pattern, simulated, entropy, group) for group in groups)
-    with closing(ordered_map(_replicates, tasks, len(groups), executor, progress)) as parts:
+    tasks = ((spec, solution, ranking, simulated, entropy, group) for group in groups)
+    threads = (n + simulated) * dim >= VALUES_FOR_THREADS
+    with closing(ordered_map(_replicates, tasks, len(groups), executor, progress, threads=threads)) as parts:
         replicates = np.concatenate(list(parts))
     pvalue = (1 + int((replicates >= statistic).sum())) / (1 + n_boot)
     return GoodnessOfFit(

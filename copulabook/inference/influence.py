@@ -39,10 +39,7 @@ def rank_correlation_influence(ranking: Ranking, measure: str) -> Array:
             centred[:, first] * centred[:, second] + terms[:, first, second] + terms[:, second, first]
         )
     balance = np.zeros((len(first), n))
-    for order, ranks in [
-        (ranking.order, ranking.lowest),
-        (ranking.order[:, ::-1].copy(), n - 1 - ranking.highest),
-    ]:
+    for order, ranks, *_ in (ranking, ranking.reflected(tuple(range(dim)))):
         for row, (i, j) in zip(balance, itertools.combinations(range(dim), 2), strict=True):
             add_earlier_concordance(order[i], ranks[i], ranks[j], row)
     untied = n * (n - 1) / 2 - ranking.tied_pairs

@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import stats
 
-from .._checks import is_frame
 from .._kernels.jit import Array
 from .._ranking import column_names
 from ..margins import EmpiricalMargin, as_margin, is_margin
@@ -86,10 +85,10 @@ def fit_joint(
     >>> list(model.rvs(10, rng=1))
     ['USD', 'GBP']
     """
-    table, notes = checked_data(data)
-    dim, frame = table.shape[1], data if is_frame(data) else None
+    sample = checked_data(data)
+    dim = sample.table.shape[1]
     spec = specify(family, dim, method, reflect, fixed)
-    labels = list(getattr(frame, "columns", range(dim)))
+    labels = sample.columns or list(range(dim))
     if len(set(labels)) < dim:
         raise ValueError(f"data must have distinct column labels, got {labels}")
     if isinstance(margins, Mapping):
@@ -101,9 +100,9 @@ def fit_joint(
         raise ValueError(
             f"margins must be one choice, or one for each of the {dim} columns; got {len(choices)}"
         )
-    chosen = [_margin(*each) for each in zip(choices, table.T, column_names(data, dim), strict=True)]
-    result = fitted(spec, table, data, notes)
+    chosen = [_margin(*each) for each in zip(choices, sample.table.T, column_names(data, dim), strict=True)]
+    result, _ = fitted(spec, sample)
     warn_of(result.notes)
     return JointDistribution(
-        result.copula, chosen if frame is None else dict(zip(labels, chosen, strict=True))
+        result.copula, chosen if sample.columns is None else dict(zip(labels, chosen, strict=True))
     )

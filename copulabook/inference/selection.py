@@ -10,8 +10,7 @@ from numpy.typing import ArrayLike
 
 from .._checks import as_choice
 from .._kernels.blocks import with_progress
-from .._kernels.jit import Array
-from .._ranking import rank
+from .._ranking import Ranking
 from ..copulas.base import Copula
 from ..copulas.bb1 import BB1
 from ..copulas.clayton import Clayton
@@ -74,17 +73,17 @@ class Selection:
 
     def __repr__(self) -> str:
         failures = (f"{name} failed: {reason}" for name, reason in self.failed.items())
-        return "\n".join([self.table.round(2).to_string(), *failures])
+        return "\n".join([(self.table.round(2) + 0).to_string(), *failures])
 
 
-def _orientations(family: Any, table: Array) -> Iterator[tuple[int, ...]]:
+def _orientations(family: Any, ranking: Ranking) -> Iterator[tuple[int, ...]]:
     """The reflections worth trying: all four of a pair, and beyond that two or four of the 2^d."""
-    dim, (kind, _) = table.shape[1], family_and_axes(family)
+    dim, (kind, _) = len(ranking.order), family_and_axes(family)
     yield ()
     if isinstance(family, Copula) or kind._reflect is not Copula._reflect or (kind is Frank and dim == 2):
         return  # the orientation is given, or the family contains its own reflections
     yield tuple(range(dim))
-    signs = np.array([1, -1]) if dim == 2 else np.linalg.eigh(rank(table).spearman_rho())[1][:, -1]
+    signs = np.array([1, -1]) if dim == 2 else np.linalg.eigh(ranking.spearman_rho())[1][:, -1]
     if (against := signs * signs[0] < 0).any():
         yield from (tuple(np.flatnonzero(mask).tolist()) for mask in (against, ~against))
 
@@ -124,13 +123,13 @@ def select(
     as_choice(method, "method", ("mpl", "itau-mpl"))
     if isinstance(families, type | Copula | str):
         raise TypeError(f"families must be a list of copula classes, got {families!r}")
-    table, notes = checked_data(data)
+    sample = checked_data(data)
     chosen = DEFAULT_FAMILIES if families is None else families
-    candidates = {describe(f, axes): (f, axes) for f in chosen for axes in _orientations(f, table)}
+    candidates = {describe(f, axes): (f, axes) for f in chosen for axes in _orientations(f, sample.ranking)}
     fits, failed = [], {}
     for name, (family, axes) in with_progress(candidates.items(), len(candidates), progress):
         try:
-            result = fitted(specify(family, table.shape[1], method, axes, {}), table, data, notes)
+            result, _ = fitted(specify(family, sample.table.shape[1], method, axes, {}), sample)
         except (ValueError, TypeError, ArithmeticError) as error:
             failed[name] = str(error)
             continue

@@ -1,12 +1,12 @@
 """What is to be fitted: a family, its orientation, the parameters held fixed, and the method."""
 
-import inspect
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._checks import as_choice
+from .._model import parameter_names
 from ..copulas import arguments
 from ..copulas.base import Copula
 from ..copulas.correlation import FLOOR
@@ -48,15 +48,7 @@ class Specification:
 
     def others(self, values: dict[str, Any]) -> dict[str, Any]:
         """These values, with the rest of the constructor's arguments."""
-        return values | self.fixed | ({"dim": self.dim} if "dim" in parameters(self.family) else {})
-
-    def oriented(self, table: np.ndarray) -> np.ndarray:
-        """Data turned so that the family applies without reflection."""
-        return np.where(np.isin(np.arange(self.dim), self.axes), -table, table) if self.axes else table
-
-
-def parameters(family: type) -> list[str]:
-    return list(inspect.signature(family).parameters)
+        return values | self.fixed | ({"dim": self.dim} if "dim" in parameter_names(self.family) else {})
 
 
 def family_and_axes(family: Any) -> tuple[type[Copula], tuple[int, ...]]:
@@ -71,10 +63,10 @@ def family_and_axes(family: Any) -> tuple[type[Copula], tuple[int, ...]]:
 
 def specify(family: Any, dim: int, method: str, reflect: Any, fixed: dict[str, Any]) -> Specification:
     kind, axes = family_and_axes(family)
-    name, known = kind.__name__, parameters(kind)
+    name, known = kind.__name__, parameter_names(kind)
     if isinstance(family, Copula) and family.dim != dim:
         raise ValueError(f"family has dimension {family.dim}, but data has {dim} columns")
-    if not kind.domains(2) and known != ["dim"]:
+    if not kind.domains(2) and known != ("dim",):
         raise TypeError(
             f"{name} has no numeric parameters to fit; choose a parametric family, such as Clayton"
         )

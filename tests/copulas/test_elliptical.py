@@ -5,6 +5,7 @@ import pytest
 from scipy import integrate, special, stats
 
 import copulabook as cb
+from copulabook._kernels import pair_orthant
 
 
 def factor_integral(loadings, lower, upper, df, step=0.1):
@@ -141,15 +142,13 @@ def test_an_integrand_with_a_steep_cliff_is_followed_to_its_peak(rho):
 
 
 @pytest.mark.parametrize("rho", [-0.929, -0.8, -0.2, 0.5, 0.929])
-def test_the_quick_rule_for_normal_pairs_equals_the_general_integral(rho):
+def test_the_quick_rule_for_normal_pairs_equals_the_general_integral(rho, monkeypatch):
     u = stats.norm.cdf(np.random.default_rng(1).uniform(-5.5, 5.5, (3000, 2)))
     quick = cb.Gaussian(rho).probability([0, 0], u)
-    general = cb.StudentT(rho, 1e24).probability(
-        [0, 0], u
-    )  # not told from the normal, but not given its rule
-    assert (
-        np.abs(quick.value - general.value) <= np.minimum(quick.error, 1e-10 * general.value) + 1e-300
-    ).all()
+    monkeypatch.setattr(pair_orthant, "_by_fixed_rule", lambda *arguments: arguments[-1].fill(np.inf))
+    general = cb.Gaussian(rho).probability([0, 0], u)
+    allowed = np.minimum(quick.error, 1e-10 * general.value) + 1e-300
+    assert (np.abs(quick.value - general.value) <= allowed).all()
 
 
 def test_a_missed_tolerance_is_reported():

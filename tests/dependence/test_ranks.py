@@ -27,6 +27,16 @@ def test_a_sample_with_more_than_two_billion_pairs():
     assert cb.kendall_tau(x, y) == pytest.approx(stats.kendalltau(x, y).statistic, abs=1e-14)
 
 
+@pytest.mark.parametrize("n", [63, 64, 65, 1023, 1024, 1025, 16_384, 16_385, 262_145])
+def test_untied_and_tied_columns_at_the_sizes_where_the_tree_grows(n):
+    data = cb.Gaussian(0.3, dim=4).rvs(n, rng=n)
+    data[:, 2] = data[:, 2].round(2)
+    expected = [
+        stats.kendalltau(data[:, i], data[:, j]).statistic for i, j in np.transpose(np.triu_indices(4, 1))
+    ]
+    np.testing.assert_allclose(cb.kendall_tau(data)[np.triu_indices(4, 1)], expected, atol=1e-14)
+
+
 def test_labels_come_back():
     frame = pd.DataFrame({"a": [1.0, 3, 2], "b": [5.0, 4, 6]}, index=["x", "y", "z"])
     pd.testing.assert_frame_equal(cb.pseudo_observations(frame), frame.rank() / 4)

@@ -18,3 +18,12 @@ def test_against_numpy(name):
     ours = numba.njit(lambda x: np.array([function(value) for value in x]), error_model="numpy")(POINTS)
     with np.errstate(all="ignore"):
         np.testing.assert_allclose(ours, getattr(np, name)(POINTS), rtol=3 * 2.0**-52, atol=1e-323)
+
+
+@pytest.mark.parametrize(
+    ("name", "low", "high"), [("exp", -708, 709), ("log", 2.3e-308, 1.7e308), ("log1p", 0, 1.7e308)]
+)
+def test_the_plain_versions_within_their_ranges(name, low, high):
+    function, points = getattr(elementary, f"plain_{name}"), POINTS[(low <= POINTS) & (high >= POINTS)]
+    ours = numba.njit(lambda x: np.array([function(value) for value in x]))(points)
+    np.testing.assert_allclose(ours, getattr(np, name)(points), rtol=3 * 2.0**-52, atol=0)

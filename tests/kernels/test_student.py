@@ -36,8 +36,12 @@ def test_distribution_function_and_quantile_to_twelve_digits(df):
     )
     x, scale, unused = np.empty((len(tails), 1)), np.empty(len(tails)), np.empty(len(tails))
     student.quantiles(1 - tails[:, None], tails[:, None], table, x, scale, unused)
-    x, lower = x[:, 0] * np.exp(scale), np.empty(len(tails))
-    student.cdf(-x, table, lower)
+    x = x[:, 0] * np.exp(scale)
+    lower = -x
+    if df == math.inf:
+        normal.cdf(lower)
+    else:
+        student.cdf(lower, table)
     for point, tail, ours in zip(map(mp.mpf, x), tails, lower, strict=True):
         exact = exact_tail(point, df)
         assert abs(ours / exact - 1) < 1e-12

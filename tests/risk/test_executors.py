@@ -1,6 +1,9 @@
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
+import numpy as np
+from threadpoolctl import threadpool_info, threadpool_limits
+
 from copulabook._executors import TASKS_IN_FLIGHT, ordered_map
 
 
@@ -31,3 +34,15 @@ def test_work_in_flight_is_bounded_and_closing_cancels_it():
         assert pool.submit(abs, -1).result() == 1
     assert next(tasks) == (TASKS_IN_FLIGHT,)
     assert len(started) <= 2
+
+
+def test_blas_has_one_thread_in_a_task_and_its_own_number_afterwards():
+    def blas_threads():
+        np.eye(2) @ np.eye(2)
+        return {library["num_threads"] for library in threadpool_info() if library["user_api"] == "blas"}
+
+    with threadpool_limits(2, "blas"), ThreadPoolExecutor(3) as pool:
+        before = blas_threads()
+        during = list(ordered_map(blas_threads, [()] * 12, 12, pool, progress=False))
+        assert blas_threads() == before
+    assert during == [{1} if before else set()] * 12

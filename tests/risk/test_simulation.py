@@ -1,5 +1,4 @@
 import multiprocessing
-import os
 import threading
 import tracemalloc
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
@@ -110,38 +109,6 @@ def test_an_interruption_ends_the_work_and_its_threads(error, monkeypatch):
         simulate(Normals(), loss, 0.9999, 10**9, rng=1)
     assert len(calls) < 12
     assert threading.active_count() <= threads + 1  # tqdm keeps a monitor
-
-
-def test_same_bits_on_a_dask_cluster_even_if_a_worker_dies(tmp_path):
-    distributed = pytest.importorskip("distributed")
-    marker, parent = str(tmp_path / "died"), os.getpid()
-    run = partial(simulate, cb.Gaussian(0.5, dim=4), level=0.99, n=3_000_000, rng=7)
-
-    def loss_that_kills_one_worker(u):
-        with open(f"{marker}.blocks", "a") as blocks:
-            blocks.write(".")
-        if os.getpid() != parent and os.path.getsize(f"{marker}.blocks") >= 12:  # of 23
-            try:
-                os.mkdir(marker)
-            except FileExistsError:
-                pass
-            else:
-                os._exit(1)
-        return u.sum(axis=1)
-
-    settings = {"n_workers": 2, "threads_per_worker": 1, "processes": True, "local_directory": str(tmp_path)}
-    loopback = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
-    with (
-        distributed.LocalCluster(
-            host="127.0.0.1", dashboard_address=None, scheduler_kwargs=loopback, **settings
-        ) as cluster,
-        distributed.Client(cluster) as client,
-    ):
-        assert run([1, 2, 3, 4], executor=client) == run([1, 2, 3, 4])
-        survived = run(loss_that_kills_one_worker, executor=client.get_executor())
-        client.wait_for_workers(2, timeout=60)
-    assert os.path.isdir(marker)
-    assert survived == run(lambda u: u.sum(axis=1))
 
 
 @pytest.mark.parametrize(

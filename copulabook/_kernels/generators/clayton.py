@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from ..elementary import exp, exp_and_expm1, log, log1p, log_of
+from ..elementary import exp, exp_and_expm1, log, log1p, log_of, plain_exp, plain_log, plain_log1p
 from ..jit import Array, any_shape, formula, kernel
 from ..logs import add_log_polynomial, log_complement, log_exprel, log_rise
 
@@ -106,15 +106,15 @@ def marshall_olkin(u: Array, log_frailty: Array, theta: float, delta: float) -> 
     for k in range(len(u)):
         row = u[k]
         for i in range(len(row)):
-            row[i] = -log(1 - row[i])
+            row[i] = -plain_log(1 - row[i])
         if delta != 1:
             for i in range(len(row)):
-                row[i] = exp(log(row[i]) * (1 / delta))
+                row[i] = plain_exp(plain_log(abs(row[i])) * (1 / delta))
         if theta == 0:
             for i in range(len(row)):
-                row[i] = exp(-row[i] * rates[i])
+                row[i] = plain_exp(-row[i] * rates[i])
         else:
             for i in range(len(row)):
-                row[i] = log1p(theta * row[i] * rates[i])
+                row[i] = plain_log1p(theta * row[i] * rates[i])
             for i in range(len(row)):
-                row[i] = exp(row[i] * (-1 / theta))
+                row[i] = plain_exp(row[i] * (-1 / theta))

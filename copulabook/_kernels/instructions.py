@@ -1,0 +1,48 @@
+"""Four processor instructions that Python has no words for. They work only inside a kernel."""
+
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+LANES = 16
+
+
+@intrinsic
+def as_bits(context: Any, x: Any) -> Any:
+    """The 64 bits of a double, as an integer."""
+    return types.int64(types.float64), lambda _, builder, __, args: builder.bitcast(args[0], ir.IntType(64))
+
+
+@intrinsic
+def as_double(context: Any, bits: Any) -> Any:
+    """The inverse of ``as_bits``."""
+    return types.float64(types.int64), lambda _, builder, __, args: builder.bitcast(args[0], ir.DoubleType())
+
+
+@intrinsic
+def count_ones(context: Any, word: Any) -> Any:
+    """The number of set bits in a 64-bit word."""
+    return types.int64(word), lambda _, builder, __, args: builder.ctpop(args[0])
+
+
+@intrinsic
+def count_after(context: Any, counts: Any, start: Any, lane: Any) -> Any:
+    """``counts[start + lane + 1 : start + LANES] += 1`` for 32-bit counts, as one vector addition."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        vector = ir.VectorType(ir.IntType(32), LANES)
+        data = context.make_array(signature.args[0])(context, builder, args[0]).data
+        address = builder.bitcast(builder.gep(data, [args[1]]), vector.as_pointer())
+        first = builder.insert_element(
+            vector(None), builder.trunc(args[2], vector.element), vector.element(0)
+        )
+        is_after = builder.icmp_signed(
+            ">", vector(list(range(LANES))), builder.shuffle_vector(first, first, vector(None))
+        )
+        builder.store(
+            builder.sub(builder.load(address, align=4), builder.sext(is_after, vector)), address, align=4
+        )
+
+    return types.void(counts, types.int64, types.int64), generate

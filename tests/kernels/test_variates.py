@@ -1,0 +1,25 @@
+"""The compiled generator against NumPy's, which runs the same two algorithms on the same state."""
+
+import mpmath as mp
+import numpy as np
+
+from copulabook._kernels import normal
+from copulabook._kernels.blocks import block_stream
+from copulabook._kernels.variates import EDGE, normals, uniforms
+
+
+def test_the_same_variates_and_the_same_state_afterwards():
+    ours, theirs = (block_stream([5, 6, 7, 8], 3) for _ in range(2))
+    np.testing.assert_array_equal(uniforms(ours, (7, 1000)), theirs.random((7, 1000)))
+    expected = theirs.standard_normal((4, 250_000))
+    assert (np.abs(expected) > EDGE).sum() > 100  # the tail has an algorithm of its own
+    np.testing.assert_allclose(normals(ours, expected.shape), expected, rtol=1e-12)
+    assert ours.random() == theirs.random()
+
+
+def test_the_normal_distribution_function_of_the_sampler():
+    points = np.r_[0, np.random.default_rng(0).uniform(-9, 9, 500)]
+    values = points.copy()
+    normal.cdf(values)
+    with mp.workdps(30):
+        np.testing.assert_allclose(values, [float(mp.ncdf(x)) for x in points], rtol=2e-14)
