@@ -54,11 +54,11 @@ def compare(name: str, folder: Path, peers: list[str]) -> tuple[str, str]:
         if theirs:
             remarks.append(f"{peer} " + theirs.get("left_out", f"{theirs.get('time', 0):.3g} s"))
     path.write_bytes(pickle.dumps(job.make(10 * job.size)))
-    larger = measure("copulabook", name, path, CORES) if "replicates" not in job.shape else {}
+    larger = measure("copulabook", name, path, CORES)
     best = min(times, key=lambda peer: times[peer])
     ratio = times[best] / ours["time"]
     cells = [
-        f"{name[0].upper()}{name[1:]}, {job.size:,} {job.shape}",
+        f"{name if name.startswith('t ') else name[0].upper() + name[1:]}, {job.size:,} {job.shape}",
         f"{ours['time']:.3g} s",
         f"{best}, {times[best]:.3g} s",
         f"{ratio:.1f}×",

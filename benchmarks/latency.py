@@ -37,6 +37,9 @@ if __name__ == "__main__":
         print(f"| `{copula}` |", *(f"{a:.0f} µs ({b:.0f}) |" for a, b in zip(best, usual, strict=True)))
     print("\n| In a new process | Seconds |\n|---|---|")
     print(f"| `import copulabook` | {in_a_new_process('import copulabook'):.2f} |")
-    with tempfile.TemporaryDirectory() as cache:
-        for state in ("an empty cache", "the cache filled"):
-            print(f"| A tail table, {state} | {in_a_new_process(TABLE, NUMBA_CACHE_DIR=cache):.1f} |")
+    runs = []
+    for _ in range(5):
+        with tempfile.TemporaryDirectory() as cache:
+            runs.append([in_a_new_process(TABLE, NUMBA_CACHE_DIR=cache) for _ in range(2)])
+    for state, times in zip(("an empty cache", "the cache filled"), np.transpose(runs), strict=True):
+        print(f"| A tail table, {state} | {times.min():.1f} to {times.max():.1f} |")

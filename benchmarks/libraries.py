@@ -33,7 +33,7 @@ def copulabook() -> Jobs:
         "Kendall matrix": cb.kendall_tau,
         "fit a t pair": lambda u: list(cb.fit(cb.StudentT, u).params.values()),
         "Gumbel goodness of fit": lambda u: (
-            cb.goodness_of_fit(cb.Gumbel, u, n_boot=len(u) // 5, rng=0).statistic
+            cb.goodness_of_fit(cb.Gumbel, u, n_boot=min(len(u) // 5, 200), rng=0).statistic
         ),
         "minimum ES": lambda x: cb.optimize_portfolio(x, risk="es", level=LEVEL).weights,
     }
@@ -52,7 +52,7 @@ def rcopula() -> Jobs:
         "Kendall matrix": rc.cor_kendall,
         "fit a t pair": lambda u: rc.fit(rc.StudentCopula(), u).copula.params,
         "Gumbel goodness of fit": lambda u: (
-            rc.gof_test(rc.GumbelCopula(), u, n_rep=len(u) // 5, random_state=0).statistic
+            rc.gof_test(rc.GumbelCopula(), u, n_rep=min(len(u) // 5, 200), random_state=0).statistic
         ),
     }
 

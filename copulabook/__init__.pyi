@@ -1,7 +1,9 @@
 from . import plots as plots
 from ._checks import AccuracyWarning as AccuracyWarning
+from .axiom_report import CopulaReport as CopulaReport
+from .axiom_report import Violation as Violation
+from .axiom_search import check_copula as check_copula
 from .axioms import box_volume as box_volume
-from .axioms import check_copula as check_copula
 from .axioms import frechet_bounds as frechet_bounds
 from .copulas.ali_mikhail_haq import AliMikhailHaq as AliMikhailHaq
 from .copulas.archimedean import ArchimedeanFamily as ArchimedeanFamily
@@ -58,12 +60,18 @@ from .portfolio.optimize import efficient_frontier as efficient_frontier
 from .portfolio.optimize import optimize_portfolio as optimize_portfolio
 from .portfolio.problem import Portfolio as Portfolio
 from .risk.allocation import risk_contributions as risk_contributions
+from .risk.backtesting import Backtest as Backtest
 from .risk.backtesting import backtest as backtest
+from .risk.bounds import VarBound as VarBound
+from .risk.bounds import VarBounds as VarBounds
 from .risk.bounds import var_bounds as var_bounds
+from .risk.coherence import CoherenceReport as CoherenceReport
+from .risk.coherence import Counterexample as Counterexample
 from .risk.coherence import check_coherence as check_coherence
 from .risk.measures import entropic_risk as entropic_risk
 from .risk.measures import expected_shortfall as expected_shortfall
 from .risk.measures import value_at_risk as value_at_risk
+from .risk.simulation import SimulatedRisk as SimulatedRisk
 from .risk.simulation import simulate_risk as simulate_risk
 from .sklar import JointDistribution as JointDistribution
 

@@ -19,6 +19,12 @@ class Violation:
 
     ``witness`` is a point and ``value`` the function there; or, for the last axiom, ``witness`` is a box's
     ``(lower, upper)`` and ``value`` its volume.
+
+    Examples
+    --------
+    >>> import copulabook as cb
+    >>> cb.check_copula(lambda u: u.prod(axis=1) / 2).violations
+    (Violation(axiom='uniform margins', witness=(1.0, 1.0), value=0.5),)
     """
 
     axiom: str
@@ -40,7 +46,25 @@ class Violation:
 
 @dataclass(frozen=True, repr=False)
 class CopulaReport:
-    """What ``check_copula`` found: the worst witness against each broken axiom, and how hard it looked."""
+    """What ``check_copula`` found: the worst witness against each broken axiom, and how hard it looked.
+
+    Attributes
+    ----------
+    violations : tuple of Violation
+    evaluations : int
+        The number of points at which the function was computed.
+    tolerance : float
+        The error that was forgiven in each value.
+    notes : tuple of str
+        Anything that limited the search.
+
+    Examples
+    --------
+    >>> import copulabook as cb
+    >>> report = cb.check_copula(lambda u: u.max(axis=1))
+    >>> report.ok, report.axiom
+    (False, 'grounded')
+    """
 
     violations: tuple[Violation, ...]
     evaluations: int

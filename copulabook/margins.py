@@ -104,10 +104,10 @@ class Margin:
 
     def quantile(self, p: Array, q: Array) -> Array:
         """The lower quantile at p = 1 − q, taken from whichever of the two is the smaller."""
-        result = np.empty(p.shape)
-        low = p <= q
-        result[low], result[~low] = self.ppf(p[low]), self.isf(q[~low])
-        return result
+        result, is_low = np.empty(p.size), p <= q
+        low, high = np.flatnonzero(is_low), np.flatnonzero(~is_low)  # a random mask is slow to apply
+        result[low], result[high] = self.ppf(p.take(low)), self.isf(q.take(high))
+        return result.reshape(p.shape)
 
     def levels(self, x: Array) -> tuple[Array, Array]:
         """P(X ≤ x) and P(X > x). The smaller is computed, and the larger is its complement."""

@@ -19,7 +19,7 @@ LAYERS = [
     {"_kernels"},
     {"_checks", "_executors", "_memory", "_model", "_ranking", "margins", "margin_descriptions"},
     {"copulas"},
-    {"dependence", "sklar", "axioms", "axiom_report", "inverse"},
+    {"dependence", "sklar", "axioms", "axiom_report", "axiom_search", "inverse"},
     {"inference", "risk"},
     {"portfolio"},
     {"plots", "data"},
@@ -37,7 +37,7 @@ def imported_parts(path):
             for alias in node.names:
                 parts = (f"{resolve_name(source, package)}.{alias.name}" if source else alias.name).split(".")
                 if parts[0] == "copulabook" and len(parts) > 1:
-                    yield parts[1]
+                    yield PUBLIC[parts[1]].__module__.split(".")[1] if parts[1] in PUBLIC else parts[1]
 
 
 def test_imports_go_only_down_the_layers():

@@ -27,6 +27,18 @@ def all_filled(low_p: Array, low_q: Array, high_p: Array, high_q: Array) -> bool
 
 
 @kernel
+def reflect_boxes(low_p: Array, low_q: Array, high_p: Array, high_q: Array, mask: np.ndarray) -> Array:
+    """The same four tables, with U replaced by 1 − U on the axes of the mask."""
+    out = np.empty((4, *low_p.shape))
+    for i in range(low_p.shape[0]):
+        for j in range(low_p.shape[1]):
+            ends = low_p[i, j], low_q[i, j], high_p[i, j], high_q[i, j]
+            for k in range(4):
+                out[k, i, j] = ends[3 - k] if mask[j] else ends[k]
+    return out
+
+
+@kernel
 def all_within(values: Array, low: float, high: float) -> bool:
     """Whether every entry of a vector lies in [low, high]; NaN does not."""
     outside = 0

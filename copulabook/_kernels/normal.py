@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from .elementary import log, plain_exp
-from .jit import Array, kernel
+from .jit import Array, kernel, subroutine
 from .logs import log_complement
 from .student import DEEPEST, LOG_2, LOG_SQRT_2PI, depth_at, excess
 
@@ -41,7 +41,7 @@ def cdf(x: Array) -> None:
         x[i] = tail if x[i] < 0 else 1 - tail
 
 
-@kernel
+@subroutine
 def log_cdf(x: float, table: Array) -> float:
     """log Φ(x)."""
     w = abs(x)

@@ -48,7 +48,6 @@ def log_scale_density(log_s: float, df: float) -> float:
     return at_zero - a * (math.expm1(t) - t)
 
 
-@kernel
 def scale_search(limits: Array, df: float) -> tuple[float, float]:
     """A value of log S at which the box is not remote, and a step with which to look for the peak."""
     distance = -math.inf
@@ -99,11 +98,12 @@ def _given_scale(log_s: float, args: Any) -> float:
 
 
 @kernel
+def _over_scale(args: Any, start: float, step: float) -> tuple[float, float]:
+    return log_integral(_given_scale, args, start, step, math.inf, 1e-10)
+
+
 def student_box(limits: Array, loadings: Array, counts: Array, df: float, table: Array) -> Any:
     """The log-probability of the box, and its relative error with that of the inner integrals."""
-    heaviest = np.empty(2)  # the largest integrand and the largest error in it, as logarithms
-    heaviest[0] = heaviest[1] = -math.inf
-    start, step = scale_search(limits, df)
-    args = (limits, loadings, counts, df, table, heaviest)
-    value, error = log_integral(_given_scale, args, start, step, math.inf, 1e-10)
+    heaviest = np.full(2, -math.inf)  # the largest integrand and the largest error in it, as logarithms
+    value, error = _over_scale((limits, loadings, counts, df, table, heaviest), *scale_search(limits, df))
     return value, error + (2 * math.exp(heaviest[1] - heaviest[0]) if value > UNDERFLOW else 0.0)

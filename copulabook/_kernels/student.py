@@ -15,7 +15,7 @@ from functools import lru_cache
 import numpy as np
 
 from .elementary import exp, expm1, log, plain_log1p
-from .jit import Array, formula, kernel
+from .jit import Array, formula, kernel, subroutine
 
 PIECES = 128
 TERMS = 10
@@ -38,14 +38,14 @@ _TO_POWERS = np.array(
 _GAUSS_NODES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(7)
 
 
-@kernel
+@subroutine
 def _stretch(w: float, df: float) -> float:
     """The density of the depth is proportional to this factor times exp(−w²/2)."""
     ratio = w * w / df
     return 1.0 if ratio < 1e-17 else math.sqrt(-ratio / math.expm1(-ratio))
 
 
-@kernel
+@subroutine
 def _slice_mass(start: float, width: float, df: float) -> float:
     """The integral of that density over a short interval, in units of exp(−start²/2)."""
     total = 0.0
@@ -137,7 +137,7 @@ def table_for(df: float) -> Array:
     return table
 
 
-@kernel
+@subroutine
 def tail_at(depth_squared: float, table: Array) -> float:
     """P(T > |x|), given the squared depth of x."""
     return 0.5 * math.exp(-0.5 * (depth_squared + excess(math.sqrt(depth_squared), table)))
@@ -153,7 +153,7 @@ def depth_at(log_twice_tail: float, table: Array) -> float:
     return math.sqrt(r_squared - excess(table[CONSTANTS, LAST_W], table))
 
 
-@kernel
+@subroutine
 def log_size(depth: float, df: float) -> float:
     """log |x| at this depth; with a small df, x itself can be far beyond the largest double."""
     ratio = depth * depth / df
@@ -162,7 +162,7 @@ def log_size(depth: float, df: float) -> float:
     return 0.5 * (math.log(df) + ratio + math.log(-math.expm1(-ratio)))
 
 
-@kernel
+@subroutine
 def squared_depth(log_x: float, df: float) -> float:
     """The inverse of ``log_size``, squared."""
     if df == math.inf:

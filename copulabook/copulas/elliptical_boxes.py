@@ -43,7 +43,7 @@ def pair_boxes(lower: Unit, upper: Unit, rho: float, df: float) -> tuple[Array, 
             error[rows] += doubt
     for row in np.flatnonzero(error > 2e-10 * value):  # the four have cancelled
         corr = np.array([[1, rho], [rho, 1]])
-        value[row], error[row] = _structured_box(lower[row], upper[row], corr, df, 0.0, False)
+        value[row], error[row] = structured_box(lower[row], upper[row], corr, df, 0.0, False)
     return value, error
 
 
@@ -73,9 +73,10 @@ def one_factor_loadings(corr: Array) -> Array | None:
     return loadings if np.abs(loadings).max() < 1 and np.abs(misfit).max() <= SAME else None
 
 
-def _structured_box(
+def structured_box(
     lower: Unit, upper: Unit, corr: Array, df: float, rtol: float, progress: bool
 ) -> tuple[float, float]:
+    """A box that confines every coordinate, by the best method that the matrix allows."""
     rho, signs = -abs(corr[0, 1]), np.r_[1, -np.sign(corr[0, 1:])]
     if (loadings := one_factor_loadings(corr)) is not None:
         rows, counts = np.unique(
@@ -114,4 +115,4 @@ def general_box(
     if len(axes) == 2:
         (value,), (error,) = pair_boxes(lower[None], upper[None], corr[0, 1], df)
         return value, error
-    return _structured_box(lower, upper, corr, df, rtol, progress)
+    return structured_box(lower, upper, corr, df, rtol, progress)

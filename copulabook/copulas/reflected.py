@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from .._kernels.bounds import reflect_boxes
 from .._kernels.jit import Array
 from . import arguments
 from .base import Copula
@@ -28,8 +29,8 @@ class Reflected(Copula):
     def _box(self, lower: Unit, upper: Unit, rtol: float, progress: bool) -> tuple[Array, Array]:
         if len(self.axes) == self.dim:
             return self.copula._box(~upper, ~lower, rtol, progress)
-        low, high = (~upper).where(self._mask, lower), (~lower).where(self._mask, upper)
-        return self.copula._box(low, high, rtol, progress)
+        ends = reflect_boxes(lower.p, lower.q, upper.p, upper.q, self._mask)
+        return self.copula._box(Unit(ends[0], ends[1]), Unit(ends[2], ends[3]), rtol, progress)
 
     def _box_rows(self) -> int:
         return self.copula._box_rows()

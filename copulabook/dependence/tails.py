@@ -13,6 +13,8 @@ from .._kernels.jit import Array
 from .._ranking import column_names, rank_varying
 from ..copulas.base import Copula, Estimate, as_copula
 from ..copulas.domains import Interval
+from ..copulas.elliptical_boxes import structured_box
+from ..copulas.formulas import quietly
 from ..copulas.student_t import StudentT
 from ..copulas.unit import Unit
 
@@ -20,6 +22,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 TAILS = ("lower", "upper")
+TABLE_RTOL = 1e-7
 
 
 def _levels(values: Any, name: str) -> Array:
@@ -65,6 +68,16 @@ def _choices(values: Any, name: str) -> list[float]:
     return list(dict.fromkeys(array.reshape(-1).tolist()))
 
 
+def _table_cell(model: StudentT, q: float) -> float:
+    """By the integral over the common factor. That serves pairs too, so a table compiles only one method."""
+    box = Unit.full((model.dim,), 0.0), Unit.full((model.dim,), q)
+    with quietly():
+        value, error = structured_box(*box, model.corr, model._df, TABLE_RTOL, False)
+    if error <= TABLE_RTOL * value:
+        return value
+    return joint_tail_probability(model, q, rtol=TABLE_RTOL, progress=False).value
+
+
 def tail_factor_table(
     corr: ArrayLike,
     *,
@@ -106,7 +119,7 @@ def tail_factor_table(
     freedoms = [math.inf, *(df for df in _choices(dfs, "dfs") if df != math.inf)]
     models = [StudentT(*cell) for cell in itertools.product(correlations, freedoms, sizes)]
     values = [
-        joint_tail_probability(model, 1 - confidence, rtol=1e-7, progress=False).value
+        [_table_cell(model, q) for q in 1 - confidence]
         for model in with_progress(models, len(models), progress)
     ]
     cells = np.reshape(values, (len(correlations), len(freedoms), -1))

@@ -3,7 +3,7 @@
 import matplotlib as mpl
 from matplotlib.rcsetup import cycler
 
-#: Blue, vermilion, green, orange, purple, sky blue and black: told apart with any kind of colour blindness.
+#: Blue, vermilion, green, orange, purple, sky blue and black: distinct under the common colour blindnesses.
 COLORS = ("#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#000000")
 
 

@@ -27,16 +27,23 @@ class Backtest:
         The number of periods, and of those in which the loss was above its forecast.
     expected : float
         n(1 − level).
-    kupiec : LikelihoodRatio
+    kupiec : named pair (statistic, pvalue)
         Kupiec's test that exceedances have probability 1 − level.
-    independence : LikelihoodRatio
+    independence : named pair (statistic, pvalue)
         Christoffersen's test that an exceedance does not change the chance of one in the next period.
-    conditional_coverage : LikelihoodRatio
+    conditional_coverage : named pair (statistic, pvalue)
         Christoffersen's test of both at once: the sum of the two statistics.
     binomial_pvalue : float
         The exact probability of at least this many exceedances, if the forecasts are right.
     hits : ndarray or Series of bool
         The periods with an exceedance.
+
+    Examples
+    --------
+    >>> import copulabook as cb
+    >>> test = cb.backtest([0, 3, 0, 0, 3, 0, 0, 0], [2] * 8, level=0.75)
+    >>> test.exceedances, test.expected, test.kupiec.pvalue
+    (2, 2.0, 1.0)
     """
 
     n: int

@@ -38,6 +38,14 @@ class VarBound:
     proven : bool
         Whether it is certain that no copula passes the outer end, as it is for two margins and for
         discrete margins with few values. If not, that end is only as good as the arrangement found.
+
+    Examples
+    --------
+    >>> import copulabook as cb
+    >>> from scipy import stats
+    >>> worst = cb.var_bounds([stats.uniform()] * 2, 0.9).worst
+    >>> worst.lower <= 1.9 <= worst.upper, worst.proven
+    (True, True)
     """
 
     value: float
@@ -53,7 +61,16 @@ class VarBound:
 
 
 class VarBounds(NamedTuple):
-    """The smallest and the largest VaR that any copula gives."""
+    """The smallest and the largest VaR that any copula gives, as the named pair ``(best, worst)``.
+
+    Examples
+    --------
+    >>> import copulabook as cb
+    >>> from scipy import stats
+    >>> best, worst = cb.var_bounds([stats.uniform()] * 2, 0.9)
+    >>> round(best.value, 2), round(worst.value, 2)
+    (0.9, 1.9)
+    """
 
     best: VarBound
     worst: VarBound

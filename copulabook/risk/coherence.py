@@ -39,6 +39,13 @@ class Counterexample:
         The losses. ``y`` is None for translation and homogeneity.
     constant : float or None
         The amount added (translation), the factor (homogeneity) or the weight on ``x`` (convexity).
+
+    Examples
+    --------
+    >>> import copulabook as cb
+    >>> found = cb.check_coherence(lambda x: x.mean() + x.std()).counterexamples["monotonicity"]
+    >>> found.left > found.right
+    True
     """
 
     axiom: str
@@ -64,6 +71,13 @@ class CoherenceReport:
         "homogeneity", "monotonicity" or "convexity".
     trials, skipped : int
         The comparisons made, and those left out because the measure was NaN or infinite.
+
+    Examples
+    --------
+    >>> import copulabook as cb
+    >>> report = cb.check_coherence(lambda x: cb.entropic_risk(x, 1))
+    >>> report.ok, report.convex
+    (False, True)
     """
 
     counterexamples: dict[str, Counterexample]

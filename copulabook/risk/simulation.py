@@ -47,6 +47,13 @@ class SimulatedRisk:
         The confidence level.
     n : int
         The number of scenarios.
+
+    Examples
+    --------
+    >>> import copulabook as cb
+    >>> risk = cb.simulate_risk(cb.Comonotone(), [1, 1], 0.9, 100_000, rng=1)
+    >>> abs(risk.expected_shortfall - 1.9) < 3 * risk.expected_shortfall_se < 0.005
+    True
     """
 
     value_at_risk: float

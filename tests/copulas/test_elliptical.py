@@ -8,6 +8,15 @@ import copulabook as cb
 from copulabook._kernels import pair_orthant
 
 
+def t_quantile(p, df):
+    """SciPy's quantile, polished by a step of Newton's method: older releases give only about ten digits."""
+    p = np.asarray(p, float)
+    tail, inside = np.minimum(p, 1 - p), (p > 0) & (p < 1)
+    x = stats.t.ppf(np.where(inside, tail, 0.5), df)
+    x = np.where(inside, x - (stats.t.cdf(x, df) - tail) / stats.t.pdf(x, df), -np.inf)
+    return np.where(p < 0.5, x, -x)
+
+
 def factor_integral(loadings, lower, upper, df, step=0.1):
     """A box under one or two factors, by the trapezoid rule on SciPy's functions alone."""
     loadings = np.reshape(loadings, (len(lower), -1))
@@ -15,7 +24,7 @@ def factor_integral(loadings, lower, upper, df, step=0.1):
     axes = np.meshgrid(*[np.arange(-13, 13, step)] * loadings.shape[1])
     z = np.column_stack([axis.ravel() for axis in axes])
     weights, means = np.prod(stats.norm.pdf(z) * step, axis=1), z @ loadings.T
-    low, high = stats.t.ppf(lower, df), stats.t.ppf(upper, df)
+    low, high = t_quantile(lower, df), t_quantile(upper, df)
 
     def given_scale(s):
         a, b = (s * low - means) / noise, (s * high - means) / noise
