@@ -1,6 +1,7 @@
-"""What this book needs of Sphinx beyond Jupyter Book: numbered tables from cells, and notebook downloads."""
+"""What this book needs of Sphinx beyond Jupyter Book: numbered tables, typesetting, notebook downloads."""
 
 import os
+import re
 import shutil
 from pathlib import Path
 from typing import Any
@@ -36,6 +37,17 @@ def number_tables(app: Sphinx, doctree: Any) -> None:
             table.extend(sorted(figure.children, key=lambda child: not isinstance(child, nodes.caption)))
             figure.replace_self(table)
             doctree.ids.update(dict.fromkeys(table["ids"], table))
+
+
+def hold_punctuation(app: Sphinx, doctree: Any, page: str) -> None:
+    """A browser would break the line between a formula and the comma that follows it."""
+    for formula in list(doctree.findall(nodes.math)):
+        parent = formula.parent
+        position = parent.index(formula)
+        after = parent[position + 1] if position + 1 < len(parent) else None
+        if isinstance(after, nodes.Text) and (marks := re.match(r"[.,;:?)]+", after.astext())):
+            held = nodes.inline("", "", formula.deepcopy(), nodes.Text(marks[0]), classes=["unbroken"])
+            parent[position : position + 2] = [held, nodes.Text(after.astext()[marks.end() :])]
 
 
 def require_alt_text(app: Sphinx, doctree: Any) -> None:
@@ -75,5 +87,6 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("builder-inited", drop_thebe, priority=1)
     app.connect("doctree-read", number_tables, priority=1)
     app.connect("doctree-read", require_alt_text)
+    app.connect("doctree-resolved", hold_punctuation)
     app.connect("html-page-context", offer_notebook, priority=1)
     return {"parallel_read_safe": True, "parallel_write_safe": True}
