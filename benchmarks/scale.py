@@ -16,5 +16,5 @@ if __name__ == "__main__":
     print("| Scenarios | Time | Peak memory |\n|---|---|---|")
     for n in (10**7, 10**8):
         start = time.perf_counter()
-        cb.simulate_risk(model, np.ones(DIM), 0.99, n, rng=0)
+        cb.simulate_risk(model, np.ones(DIM), 0.99, n, rng=0, progress=False)
         print(f"| {n:,} | {time.perf_counter() - start:.1f} s | {peak_megabytes():.0f} MB |")

@@ -7,15 +7,25 @@ import numpy as np
 from .elementary import exp, log, log1p
 from .jit import Array, formula, kernel
 from .logs import log_log1p, log_rate
+from .variates import gammas
 
 SINE_SERIES = tuple((-1) ** k * math.pi ** (2 * k + 1) / math.factorial(2 * k + 1) for k in range(10, -1, -1))
 
 
-def log_gamma_variates(stream: np.random.Generator, shape: float, count: int) -> Array:
-    """Gamma with unit scale; a small shape goes through shape + 1, since its own variates underflow."""
-    if shape >= 1:
-        return np.log(stream.standard_gamma(shape, count))
-    return np.log(stream.standard_gamma(shape + 1, count)) - stream.standard_exponential(count) / shape
+@kernel
+def _take_logs(values: Array, exponentials: Array, shape: float, log_scale: float) -> None:
+    for i in range(len(values)):
+        values[i] = log(values[i]) + log_scale
+    for i in range(len(exponentials)):
+        values[i] -= exponentials[i] / shape
+
+
+def log_gamma_variates(stream: np.random.Generator, shape: float, count: int, scale: float = 1.0) -> Array:
+    """A small shape goes through shape + 1, since its own variates underflow."""
+    small = shape < 1
+    values = gammas(stream, float(shape + small), count)
+    _take_logs(values, stream.standard_exponential(count if small else 0), shape, math.log(scale))
+    return values
 
 
 @formula

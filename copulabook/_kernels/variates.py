@@ -1,4 +1,4 @@
-"""Uniform and normal variates from a block's stream, with the generator compiled into the loop.
+"""Uniform, normal and gamma variates from a block's stream, with the generator compiled into the loop.
 
 A ``Generator`` fetches each random word through a pointer, which costs more than making the word. These
 loops step the stream's SFC64 state themselves, and leave it where the ``Generator`` would have.
@@ -59,45 +59,77 @@ def _fill_uniform(words: np.ndarray, out: Array) -> None:
     words[0], words[1], words[2], words[3] = state
 
 
+@formula
+def _normal(state: State) -> tuple[float, State]:
+    """One word picks a layer, a sign and a point across the layer, which 99 times in 100 is accepted."""
+    while True:
+        word, state = _word(state)
+        bits = np.int64(word)
+        layer, negative = uint64(bits & 255), bits >> 8 & 1
+        x = (bits >> 9 & (2**52 - 1)) * 2.0**-52 * WIDTHS[layer]
+        if x < COVERED[layer]:
+            break
+        height, state = _uniform(state)
+        if layer == 0:  # the tail, by rejection from an exponential
+            while True:
+                depth, state = _uniform(state)
+                beyond = -math.log1p(-height) / EDGE
+                if -2 * math.log1p(-depth) > beyond * beyond:
+                    break
+                height, state = _uniform(state)
+            x, negative = EDGE + beyond, bits >> 17 & 1
+            break
+        if FLOORS[layer] + height * (FLOORS[layer - uint64(1)] - FLOORS[layer]) < math.exp(-x * x / 2):
+            break
+    return x * (1 - 2 * negative), state  # a branch on the sign would be mispredicted half the time
+
+
 @kernel
 def _fill_normal(words: np.ndarray, out: Array) -> None:
-    """One word picks a layer, a sign and a point across the layer, which 99 times in 100 is accepted."""
     state = words[0], words[1], words[2], words[3]
     for i in range(len(out)):
-        while True:
-            word, state = _word(state)
-            bits = np.int64(word)
-            layer, negative = uint64(bits & 255), bits >> 8 & 1
-            x = (bits >> 9 & (2**52 - 1)) * 2.0**-52 * WIDTHS[layer]
-            if x < COVERED[layer]:
-                break
-            height, state = _uniform(state)
-            if layer == 0:  # the tail, by rejection from an exponential
-                while True:
-                    depth, state = _uniform(state)
-                    beyond = -math.log1p(-height) / EDGE
-                    if -2 * math.log1p(-depth) > beyond * beyond:
-                        break
-                    height, state = _uniform(state)
-                x, negative = EDGE + beyond, bits >> 17 & 1
-                break
-            if FLOORS[layer] + height * (FLOORS[layer - uint64(1)] - FLOORS[layer]) < math.exp(-x * x / 2):
-                break
-        out[i] = x * (1 - 2 * negative)  # a branch on the sign would be mispredicted half the time
+        out[i], state = _normal(state)
     words[0], words[1], words[2], words[3] = state
 
 
-def _draw(fill: Callable[..., None], stream: np.random.Generator, shape: tuple[int, ...]) -> Array:
-    out, state = np.empty(shape), stream.bit_generator.state
+@kernel
+def _fill_gamma(words: np.ndarray, out: Array, shape: float) -> None:
+    """Marsaglia and Tsang's method: the cube of a shifted normal is nearly gamma, and rejection mends it."""
+    state, centre = (words[0], words[1], words[2], words[3]), shape - 1 / 3
+    spread, filled = 1 / math.sqrt(9 * centre), 0
+    while filled < len(out):
+        x, state = _normal(state)
+        root = 1 + spread * x
+        if root > 0:
+            height, state = _uniform(state)
+            cube, square = root * root * root, x * x
+            out[filled] = centre * cube
+            # The first test is a cheap bound that spares most draws the second.
+            if height < 1 - 0.0331 * square * square or (
+                math.log(height) < square / 2 + centre * (1 - cube + math.log(cube))
+            ):
+                filled += 1
+    words[0], words[1], words[2], words[3] = state
+
+
+def _draw(
+    fill: Callable[..., None], stream: np.random.Generator, size: tuple[int, ...], *law: float
+) -> Array:
+    out, state = np.empty(size), stream.bit_generator.state
     assert state["bit_generator"] == "SFC64"
-    fill(state["state"]["state"], out.reshape(-1))
+    fill(state["state"]["state"], out.reshape(-1), *law)
     stream.bit_generator.state = state
     return out
 
 
-def uniforms(stream: np.random.Generator, shape: tuple[int, ...]) -> Array:
-    return _draw(_fill_uniform, stream, shape)
+def uniforms(stream: np.random.Generator, size: tuple[int, ...]) -> Array:
+    return _draw(_fill_uniform, stream, size)
 
 
-def normals(stream: np.random.Generator, shape: tuple[int, ...]) -> Array:
-    return _draw(_fill_normal, stream, shape)
+def normals(stream: np.random.Generator, size: tuple[int, ...]) -> Array:
+    return _draw(_fill_normal, stream, size)
+
+
+def gammas(stream: np.random.Generator, shape: float, count: int) -> Array:
+    """With unit scale, and a shape of at least 1."""
+    return stream.standard_exponential(count) if shape == 1 else _draw(_fill_gamma, stream, (count,), shape)

@@ -171,7 +171,7 @@ class Copula(Formulas):
         return sampling.conditionally(self, as_count(n, "n"), fixed, values, as_generator(rng), progress)
 
     def conditional_cdf(self, v: ArrayLike, given: ArrayLike) -> Any:
-        """P(U_{k+1} ≤ v | U₁, …, U_k = given).
+        """The chance that the next coordinate is at most v, when the first k have the values ``given``.
 
         ``given`` has shape ``(k,)`` or ``(n, k)`` with k < dim. For a pair it may also be one number, or a
         vector of n.

@@ -47,10 +47,12 @@ class OuterPower(ArchimedeanFamily):
 
     def _log_frailty(self, stream: np.random.Generator, count: int) -> Array:
         theta, delta = self._shape
-        stable = log_stable_variates(stream, delta, count)
         if theta < 1e-40:
-            return stable
-        return stable + delta * (log_gamma_variates(stream, 1 / theta, count) + math.log(theta))
+            return log_stable_variates(stream, delta, count)
+        if delta == 1:
+            return log_gamma_variates(stream, 1 / theta, count, theta)
+        stable = log_stable_variates(stream, delta, count)
+        return stable + delta * log_gamma_variates(stream, 1 / theta, count, theta)
 
     def _sample(self, stream: np.random.Generator, count: int) -> Array:
         theta, delta = self._shape

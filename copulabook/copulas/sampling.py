@@ -25,12 +25,12 @@ def is_engine(rng: object) -> bool:
     return isinstance(rng, getattr(sys.modules.get("scipy.stats._qmc"), "QMCEngine", ()))
 
 
-def _fill(out: Array, block: Callable[[int, slice], Array], progress: bool) -> Array:
+def _fill(out: Array, block: Callable[[int, slice], Array], progress: bool, stretch: int = 1) -> Array:
     def work(index: int, rows: slice) -> None:
         with quietly():
             copy_within(block(index, rows), SMALLEST, LARGEST, out[rows])
 
-    run_blocks(work, len(out), block_rows(out.shape[1]), progress)
+    run_blocks(work, len(out), stretch * block_rows(out.shape[1]), progress)
     return out
 
 
@@ -48,7 +48,8 @@ def from_generator(copula: "Copula", n: int, rng: np.random.Generator, method: s
             return _invert(copula, np.empty(0), stream.random((count, copula.dim)))
         return copula._sample(stream, count)
 
-    return _fill(np.empty((n, copula.dim)), block, progress)
+    # A direct sampler is so quick that with ordinary blocks its threads would queue for the interpreter.
+    return _fill(np.empty((n, copula.dim)), block, progress, 1 if method == "conditional" else 2)
 
 
 def from_engine(copula: "Copula", n: int, engine: Any, progress: bool) -> Array:

@@ -156,7 +156,8 @@ def check_coherence(
     r"""Search for a counter-example to each axiom of coherence, and to convexity.
 
     .. math::
-        \varrho(X + c) = \varrho(X) + c, \quad \varrho(X + Y) \le \varrho(X) + \varrho(Y), \quad
+        \varrho(X + c) = \varrho(X) + c, \quad \varrho(X + Y) \le \varrho(X) + \varrho(Y),
+
         \varrho(cX) = c\varrho(X) \text{ for } c \ge 0, \quad X \le Y \Rightarrow \varrho(X) \le \varrho(Y)
 
     The search tries defaults that avoid each other, and normal, skewed, tied and constant losses, at

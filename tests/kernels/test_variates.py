@@ -1,11 +1,12 @@
-"""The compiled generator against NumPy's, which runs the same two algorithms on the same state."""
+"""The compiled generator against NumPy's, which runs the same algorithms on the same state."""
 
 import mpmath as mp
 import numpy as np
+import pytest
 
 from copulabook._kernels import normal
 from copulabook._kernels.blocks import block_stream
-from copulabook._kernels.variates import EDGE, normals, uniforms
+from copulabook._kernels.variates import EDGE, gammas, normals, uniforms
 
 
 def test_the_same_variates_and_the_same_state_afterwards():
@@ -14,6 +15,17 @@ def test_the_same_variates_and_the_same_state_afterwards():
     expected = theirs.standard_normal((4, 250_000))
     assert (np.abs(expected) > EDGE).sum() > 100  # the tail has an algorithm of its own
     np.testing.assert_allclose(normals(ours, expected.shape), expected, rtol=1e-12)
+    assert ours.random() == theirs.random()
+
+
+@pytest.mark.parametrize("shape", [1.0, 1.0001, 1.5, 2.25, 40.0, 1e6])
+def test_the_same_gamma_variates(shape):
+    ours, theirs = (block_stream([1, 2, 3, 4], 0) for _ in range(2))
+    # Near 0 the cube's root has cancelled, and the last bit of the normal variate is all that is left.
+    expected = theirs.standard_gamma(shape, 100_000)
+    np.testing.assert_allclose(
+        gammas(ours, shape, len(expected)) ** (1 / 3), expected ** (1 / 3), 1e-12, 1e-12
+    )
     assert ours.random() == theirs.random()
 
 
