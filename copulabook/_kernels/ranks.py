@@ -92,8 +92,11 @@ def concordance(
                 total += int(count)
         else:
             words, tree, levels = _empty_set(n)
+            places = np.empty(n, np.int32)
+            for k in range(n):  # fetched first, so that the tree never waits for a far part of memory
+                places[k] = second[uint64(order[k])]
             for k in range(n):
-                place = np.int64(second[uint64(order[k])])
+                place = np.int64(places[k])
                 total += 2 * _count_below(words, tree, levels, place) - k
                 _insert(words, tree, levels, place)
         out[row] = total
