@@ -44,4 +44,3 @@ sphinx:
       use_download_button: true
     nb_execution_in_temp: true
     nb_execution_show_tb: true
-    nb_merge_streams: true

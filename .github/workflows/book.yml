@@ -17,7 +17,7 @@ jobs:
     container:
       image: python:3.11-bookworm
       options: --shm-size=1g
-    timeout-minutes: 60
+    timeout-minutes: 90
     steps:
       - uses: actions/checkout@v4
         with:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from docutils import nodes
+from nbclient import NotebookClient
 from sphinx.application import Sphinx
 from sphinx.util import logging
 
@@ -82,6 +83,8 @@ def follow_system_colours(app: Sphinx, config: Any) -> None:
 def setup(app: Sphinx) -> dict[str, Any]:
     # Anything on a cell's stderr fails the build, and a progress bar is no fault.
     os.environ["TQDM_DISABLE"] = "1"
+    # MyST-NB's own merging of printed text repeats lines in the notebook that readers download.
+    setattr(NotebookClient, "coalesce_streams", True)  # noqa: B010
     app.add_enumerable_node(computed_table, "table", table_title, html=(open_table, close_table))
     app.connect("config-inited", follow_system_colours)
     app.connect("builder-inited", drop_thebe, priority=1)

@@ -63,7 +63,7 @@ def test_the_report_is_about_the_readers_file(study):
     complete = made_up_prices()[list(WEIGHTS)].dropna()
     losses = -(complete / complete.shift() - 1) @ pd.Series(WEIGHTS)
     forecasts = study["forecasts"]
-    assert forecasts.index.equals(losses.index[1 + study["window"] :])
+    assert list(forecasts.index) == list(losses.index[1 + study["window"] :])
     np.testing.assert_allclose(forecasts["loss"], losses[forecasts.index], atol=1e-14)
     exceedances = (forecasts["loss"] > forecasts["chosen copula"]).sum()
     assert 0 < exceedances < 0.03 * len(forecasts)

@@ -92,3 +92,5 @@ def test_every_notebook_is_offered_with_its_results(name):
     link = parsed(path).select_one(".dropdown-download-buttons a[href$='.ipynb']")
     cells = json.loads((path.parent / link["href"]).read_text(encoding="utf-8"))["cells"]
     assert all(cell["execution_count"] for cell in cells if cell["cell_type"] == "code")
+    for cell in cells:  # printed text in two pieces would be shown in two boxes, or twice
+        assert sum(output["output_type"] == "stream" for output in cell.get("outputs", [])) <= 1

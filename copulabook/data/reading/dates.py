@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from datetime import datetime
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -202,9 +202,8 @@ def _formatted(table: Table, column: int, options: Options) -> Positions:
         except ValueError:
             continue  # reported with its line below, unless the row is a note
     if not re.search("%[djcxaAwu]", str(options.date_format)):
-        dates = (
-            dates.astype("M8[M]" if re.search("%[mbB]", str(options.date_format)) else "M8[Y]") + 1
-        ) - _DAY
+        unit: Literal["M", "Y"] = "M" if re.search("%[mbB]", str(options.date_format)) else "Y"
+        dates = dates.astype(f"M8[{unit}]") + np.timedelta64(1, unit) - _DAY
     keep = keep_dated_rows(table, column, ~np.isnat(dates)[codes], options)
     return dates[codes[keep]].astype(np.int64)
 
