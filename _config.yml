@@ -29,7 +29,8 @@ sphinx:
     autodoc_member_order: bysource
     autodoc_typehints: none
     napoleon_google_docstring: false
-    napoleon_use_ivar: true
+    # The default styles misread an entry that names two attributes.
+    napoleon_custom_sections: [[Attributes, params_style]]
     napoleon_use_param: false
     napoleon_use_rtype: false
     # The types in docstrings are descriptions, such as "array_like of shape (n, d)", and link to nothing.

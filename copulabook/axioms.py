@@ -25,7 +25,7 @@ class FrechetBounds(NamedTuple):
 
 
 def frechet_bounds(u: ArrayLike) -> FrechetBounds:
-    """W(u) = max(u₁ + ⋯ + u_d − d + 1, 0) and M(u) = min(u₁, …, u_d), between which every copula lies.
+    """W(u) = max(Σ uᵢ − d + 1, 0) and M(u) = min uᵢ, between which every copula lies.
 
     Parameters
     ----------

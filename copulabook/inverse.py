@@ -15,7 +15,9 @@ SLACK = 1e-9  # a function may fall by this much, as a numerical distribution fu
 
 
 def generalized_inverse(cdf: Any, p: ArrayLike) -> Any:
-    """F^←(p) = inf{x : F(x) ≥ p}, the lower quantile.
+    r"""The lower quantile.
+
+    .. math:: F^\leftarrow(p) = \inf\{x : F(x) \ge p\}
 
     The result is the smallest double at which ``cdf`` reaches ``p``, so it is exact at a jump, and is the
     left end of a flat stretch. It is −∞ for p = 0, and ∞ for a level that is never reached.

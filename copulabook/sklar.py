@@ -24,7 +24,9 @@ THIN = 2.0**-18
 
 
 class JointDistribution(ModelWithMargins):
-    """The distribution F(x) = C(F₁(x₁), …, F_d(x_d)), which has the copula C and the margins Fᵢ.
+    r"""The distribution that has the copula C and the margins Fᵢ.
+
+    .. math:: F(x) = C(F_1(x_1), \dots, F_d(x_d))
 
     Points have shape ``(n, dim)`` and may be infinite. One point of shape ``(dim,)`` gives a float, and a
     DataFrame gives a result with its index. Two models are equal if their copulas, labels, and margins'
@@ -108,7 +110,7 @@ class JointDistribution(ModelWithMargins):
             )
 
     def cdf(self, x: ArrayLike, *, rtol: float = DEFAULT_RTOL, progress: bool = True) -> Any:
-        """P(X₁ ≤ x₁, …, X_d ≤ x_d). See ``Copula.probability`` for ``rtol``.
+        """P(Xᵢ ≤ xᵢ for all i). See ``Copula.probability`` for ``rtol``.
 
         >>> import copulabook as cb
         >>> from scipy import stats
@@ -122,7 +124,7 @@ class JointDistribution(ModelWithMargins):
         return one_each(value, single, x)
 
     def sf(self, x: ArrayLike, *, rtol: float = DEFAULT_RTOL, progress: bool = True) -> Any:
-        """P(X₁ > x₁, …, X_d > x_d), as accurate in the far tail as the margins' own ``sf``.
+        """P(Xᵢ > xᵢ for all i), as accurate in the far tail as the margins' own ``sf``.
 
         >>> import copulabook as cb
         >>> from scipy import stats
@@ -150,7 +152,7 @@ class JointDistribution(ModelWithMargins):
         return one_each(self._log_density(points, rtol, progress, -math.inf), single, x)
 
     def pdf(self, x: ArrayLike, *, rtol: float = DEFAULT_RTOL, progress: bool = True) -> Any:
-        """The density c(F₁(x₁), …, F_d(x_d)) f₁(x₁) ⋯ f_d(x_d); with discrete margins, the mass P(X = x).
+        """The copula's density at the ranks, times the margins' densities; with discrete margins, P(X = x).
 
         With margins of both kinds it is the density of the continuous coordinates, times the conditional
         probability of the discrete ones. Only the continuous coordinates need a copula with a density.

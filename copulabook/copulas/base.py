@@ -62,7 +62,7 @@ class Copula(Formulas):
     """
 
     def cdf(self, u: ArrayLike, *, rtol: float = DEFAULT_RTOL, progress: bool = True) -> Any:
-        """P(U₁ ≤ u₁, …, U_d ≤ u_d). See ``probability`` for ``rtol`` and for the error.
+        """P(Uᵢ ≤ uᵢ for all i). See ``probability`` for ``rtol`` and for the error.
 
         >>> import copulabook as cb
         >>> round(cb.Gaussian(0.5).cdf([0.5, 0.5]), 12)
@@ -73,7 +73,7 @@ class Copula(Formulas):
         return arguments.one_each(value, single, u)
 
     def sf(self, u: ArrayLike, *, rtol: float = DEFAULT_RTOL, progress: bool = True) -> Any:
-        """P(U₁ > u₁, …, U_d > u_d), which keeps its relative accuracy near the corner (1, …, 1).
+        """P(Uᵢ > uᵢ for all i), which keeps its relative accuracy near the corner (1, …, 1).
 
         >>> import copulabook as cb
         >>> f"{cb.Gaussian(0.5).sf([1 - 2**-40, 1 - 2**-40]):.6e}"

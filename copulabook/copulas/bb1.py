@@ -5,10 +5,13 @@ from .outer_power import OuterPower
 
 
 class BB1(OuterPower):
-    """C(u) = (1 + (Σ(u_i^−θ − 1)^δ)^(1/δ))^(−1/θ), with a parameter for each tail.
+    r"""An Archimedean copula with a parameter for each tail.
 
-    The generator is ((u^−θ − 1)/θ)^δ. Kendall's tau is 1 − 2/(δ(θ + 2)), λ_L = 2^(−1/(θδ)) and
-    λ_U = 2 − 2^(1/δ).
+    .. math::
+        C(u) = \Bigl(1 + \bigl(\textstyle\sum_i (u_i^{-\theta} - 1)^\delta\bigr)^{1/\delta}\Bigr)^{-1/\theta}
+
+    The generator is :math:`((u^{-\theta} - 1)/\theta)^\delta`. Kendall's tau is 1 − 2/(δ(θ + 2)),
+    :math:`\lambda_L = 2^{-1/(\theta\delta)}` and :math:`\lambda_U = 2 - 2^{1/\delta}`.
 
     Parameters
     ----------

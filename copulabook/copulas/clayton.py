@@ -11,9 +11,12 @@ from .unit import Unit
 
 
 class Clayton(OuterPower):
-    """C(u) = max(u₁^−θ + … + u_d^−θ − d + 1, 0)^(−1/θ), dependent in the lower tail.
+    r"""An Archimedean copula that is dependent in the lower tail.
 
-    The generator is (u^−θ − 1)/θ. Kendall's tau is θ/(θ + 2), and λ_L = 2^(−1/θ) for θ > 0.
+    .. math:: C(u) = \max(u_1^{-\theta} + \dots + u_d^{-\theta} - d + 1, 0)^{-1/\theta}
+
+    The generator is :math:`(u^{-\theta} - 1)/\theta`. Kendall's tau is θ/(θ + 2), and
+    :math:`\lambda_L = 2^{-1/\theta}` for θ > 0.
 
     Parameters
     ----------

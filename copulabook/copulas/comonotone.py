@@ -5,7 +5,9 @@ from .extremal import Extremal
 
 
 class Comonotone(Extremal):
-    """M(u) = min(u₁, …, u_d), the copula of (U, …, U) and the largest of all copulas.
+    r"""The copula of (U, …, U), and the largest of all copulas.
+
+    .. math:: M(u) = \min(u_1, \dots, u_d)
 
     Parameters
     ----------

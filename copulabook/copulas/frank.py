@@ -15,9 +15,12 @@ from .unit import Unit
 
 
 class Frank(ArchimedeanFamily):
-    """C(u) = −log(1 + Π(e^(−θu_i) − 1) / (e^−θ − 1)^(d−1)) / θ, with no dependence in either tail.
+    r"""An Archimedean copula with no dependence in either tail.
 
-    The generator is −log((e^(−θu) − 1)/(e^−θ − 1)). A pair is radially symmetric.
+    .. math::
+        C(u) = -\frac1\theta \log\Bigl(1 + \frac{\prod_i (e^{-\theta u_i} - 1)}{(e^{-\theta} - 1)^{d-1}}\Bigr)
+
+    The generator is :math:`-\log((e^{-\theta u} - 1)/(e^{-\theta} - 1))`. A pair is radially symmetric.
 
     Parameters
     ----------

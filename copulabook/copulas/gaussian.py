@@ -6,7 +6,9 @@ from .elliptical import Elliptical
 
 
 class Gaussian(Elliptical):
-    """The copula of a multivariate normal distribution: C(u) = Φ_R(Φ⁻¹(u₁), …, Φ⁻¹(u_d)).
+    r"""The copula of a multivariate normal distribution.
+
+    .. math:: C(u) = \Phi_R(\Phi^{-1}(u_1), \dots, \Phi^{-1}(u_d))
 
     Parameters
     ----------

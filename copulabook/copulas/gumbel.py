@@ -5,9 +5,12 @@ from .outer_power import OuterPower
 
 
 class Gumbel(OuterPower):
-    """C(u) = exp(−(Σ(−log u_i)^θ)^(1/θ)), an extreme-value copula, dependent in the upper tail.
+    r"""An Archimedean and extreme-value copula that is dependent in the upper tail.
 
-    The generator is (−log u)^θ. Kendall's tau is 1 − 1/θ, and λ_U = 2 − 2^(1/θ).
+    .. math:: C(u) = \exp\Bigl(-\bigl(\textstyle\sum_i (-\log u_i)^\theta\bigr)^{1/\theta}\Bigr)
+
+    The generator is :math:`(-\log u)^\theta`. Kendall's tau is 1 − 1/θ, and
+    :math:`\lambda_U = 2 - 2^{1/\theta}`.
 
     Parameters
     ----------

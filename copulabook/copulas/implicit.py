@@ -44,7 +44,9 @@ class _Restricted:
 
 
 class ImplicitCopula(ModelWithMargins, Copula):
-    """C(u) = F(F₁^←(u₁), …, F_d^←(u_d)), the copula of a joint distribution function F.
+    r"""The copula of a joint distribution function F.
+
+    .. math:: C(u) = F(F_1^\leftarrow(u_1), \dots, F_d^\leftarrow(u_d))
 
     Everything comes from values of F, so errors are absolute: a probability is as good as F, about 1e-15 for
     a formula, and one that is too small for that comes with an ``AccuracyWarning``. Densities and conditional

@@ -9,7 +9,9 @@ from .unit import Unit
 
 
 class Independence(Copula):
-    """Π(u) = u₁ u₂ ⋯ u_d, the copula of independent variables.
+    r"""The copula of independent variables.
+
+    .. math:: \Pi(u) = u_1 u_2 \cdots u_d
 
     Parameters
     ----------

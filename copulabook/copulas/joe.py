@@ -20,9 +20,11 @@ def _log_coefficients(order: int, theta: float) -> Array:
 
 
 class Joe(ArchimedeanFamily):
-    """C(u) = 1 − (1 − Π(1 − (1 − u_i)^θ))^(1/θ), dependent in the upper tail and barely in the lower.
+    r"""An Archimedean copula that is dependent in the upper tail, and barely in the lower.
 
-    The generator is −log(1 − (1 − u)^θ), and λ_U = 2 − 2^(1/θ).
+    .. math:: C(u) = 1 - \Bigl(1 - \textstyle\prod_i \bigl(1 - (1 - u_i)^\theta\bigr)\Bigr)^{1/\theta}
+
+    The generator is :math:`-\log(1 - (1 - u)^\theta)`, and :math:`\lambda_U = 2 - 2^{1/\theta}`.
 
     Parameters
     ----------

@@ -23,7 +23,7 @@ LOGIT_REACH = 745.0  # beyond it a probability underflows
 
 
 class Mixture(Copula):
-    """C = w₁ C₁ + ⋯ + w_k C_k: draw a regime with these probabilities, then a point from its copula.
+    """C = Σ wᵢ Cᵢ: draw a regime with these probabilities, then a point from its copula.
 
     Spearman's rho and the tail coefficients are the weighted averages of the components'; Kendall's tau is
     not. Conditioning reweights the regimes by Bayes' rule, and two or more coordinates that lie on the

@@ -9,7 +9,9 @@ from .elliptical import Elliptical
 
 
 class StudentT(Elliptical):
-    """The copula of a multivariate t distribution: C(u) = t_{df,R}(t_df⁻¹(u₁), …, t_df⁻¹(u_d)).
+    r"""The copula of a multivariate t distribution with ν degrees of freedom.
+
+    .. math:: C(u) = t_{\nu,R}(t_\nu^{-1}(u_1), \dots, t_\nu^{-1}(u_d))
 
     Parameters
     ----------

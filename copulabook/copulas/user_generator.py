@@ -10,7 +10,9 @@ from .formulas import quietly
 
 
 class Archimedean(ArchimedeanFamily):
-    """C(u) = ψ(φ(u₁) + … + φ(u_d)) for any generator φ, where ψ is its inverse, and 0 beyond φ(0).
+    r"""The copula of any generator φ, where ψ is its inverse, and 0 beyond φ(0).
+
+    .. math:: C(u) = \psi(\varphi(u_1) + \dots + \varphi(u_d))
 
     The generator is evaluated in high precision and tabulated once, which takes a second or a few. After that
     the copula is about as fast and as accurate as a built-in family. Sampling is by conditional inversion.

@@ -28,7 +28,7 @@ def to_returns(prices: ArrayLike, kind: str = "simple", *, gaps: str = "keep") -
     prices : array_like of shape (n,) or (n, d)
         Positive and finite, oldest first; NaN marks a missing price. Labels are kept.
     kind : {"simple", "log"}
-        P_t / P_{t−1} − 1, or log(P_t / P_{t−1}).
+        The ratio of a price to the one before, less 1; or the logarithm of that ratio.
     gaps : {"keep", "bridge"}
         No price is ever filled in. With "keep", the returns into and out of a missing price are NaN. With
         "bridge", rows with any missing price are left out first, so that every column's next return covers

@@ -70,7 +70,7 @@ def _vouch(error: float, allowed: float, stacklevel: int = 3) -> None:
 def attainable_correlation(margin1: Any, margin2: Any) -> CorrelationRange:
     """The interval ``(min, max)`` of the linear correlations that a pair with these margins can have.
 
-    The ends are the correlations of (F^←(U), G^←(1 − U)) and of (F^←(U), G^←(U)) for a uniform U. They are
+    The ends are the correlations of (F⁻¹(U), G⁻¹(1 − U)) and of (F⁻¹(U), G⁻¹(U)) for a uniform U. They are
     good to 1e-8, or else come with an ``AccuracyWarning``.
 
     Parameters

@@ -117,10 +117,10 @@ def goodness_of_fit(
 ) -> GoodnessOfFit:
     """Test whether the data's copula belongs to a family. A small p-value says that it does not.
 
-    The statistic is Σ (Cₙ(Uᵢ) − C_θ(Uᵢ))² over the pseudo-observations, with θ estimated. Its distribution is
+    The statistic is Σ (Cₙ(Uᵢ) − C(Uᵢ))² over the pseudo-observations, for the fitted C. Its distribution is
     found by sampling from the fitted copula, giving each sample the data's pattern of ties, and refitting.
 
-    Where C_θ is costly, as for an elliptical copula of three or more variables, it is replaced by the
+    Where C is costly, as for an elliptical copula of three or more variables, it is replaced by the
     empirical copula of max(10 n, 5000) simulated points. The data and the replicates are treated alike, so
     the test keeps its level.
 
